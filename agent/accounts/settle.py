@@ -1,0 +1,156 @@
+"""Bring the chain up to date with the facts: summaries as then known, and each account that has changed."""
+
+import time
+from collections.abc import Iterable
+
+import numpy as np
+
+from agent.accounts import calibrate, watch
+from agent.accounts.book import Book, Period, account_of, vessel_data
+from agent.calc import statement
+from agent.calc.figures import Figures
+from agent.calc.ship import Ship
+from agent.calc.stops import Stop, harbour_name
+from agent.calc.totals import alike, rounded, total_of
+from agent.calc.voyages import Voyage
+from agent.config.machinery import MODES
+from agent.facts import Json
+from agent.ledger.minutes import NEW_MINUTES
+from agent.ledger.store import Ledger
+from agent.records import Record, RecordKind
+from agent.times import LATEST_S, iso, local_date
+
+
+def settle(ship: Ship, ledger: Ledger) -> None:
+    """Afterwards the chain holds every figure that `report` gives."""
+    with ledger.writing():
+        _record_particulars(ship, ledger)
+        book = Book(ship, ledger)
+        _summarise(book, LATEST_S)
+        if book.stale_from_s < LATEST_S:
+            _restate_days(book)
+            ledger.replace_stops(book.stops)
+            stale_from_s, reasons = book.stale_from_s, ledger.state.stale
+            ledger.state.set("stale", {})
+            _restate_voyages(Book(ship, ledger), stale_from_s, reasons)
+
+
+def summarise(ship: Ship, ledger: Ledger, complete_before_s: int) -> None:
+    with ledger.writing():
+        if ledger.minutes.unsummarised(complete_before_s):
+            _summarise(Book(ship, ledger), complete_before_s)
+
+
+def _record_particulars(ship: Ship, ledger: Ledger) -> None:
+    recorded = ledger.chain.newest("vessel", 1)
+    if not recorded or recorded[0].data != vessel_data(ship):
+        ledger.chain.append("vessel", "", int(time.time()), vessel_data(ship))
+        ledger.state.mark_stale(0, "particulars or model changed")
+        calibrate.refit_outdated(ship, ledger)
+
+
+def _summarise(book: Book, complete_before_s: int) -> None:
+    ledger = book.ledger
+    for period, figures in book.worked_out(ledger.minutes.unsummarised(complete_before_s)):
+        part = figures.timeline.between(*period)
+        placed = np.flatnonzero(~np.isnan(figures.timeline["lat"][part]))
+        lat, lon = (
+            float(figures.timeline[name][part][placed[-1]]) if len(placed) else None
+            for name in ("lat", "lon")
+        )
+        ledger.chain.append("summary", "", period[0], _summary(figures, period), (lat, lon))
+        ledger.minutes.mark_summarised(period[0])
+
+
+def _summary(figures: Figures, period: Period) -> Json:
+    part = figures.timeline.between(*period)
+    wanted = ("hours_recorded", "hours_tracked", "distance_nm", "co2_kg", "consumers")
+    totals = total_of({key: figures.columns[key] for key in wanted if key in figures.columns}, part)
+    fuel = statement.fuel_figures(totals, figures.situation.ship.engines)
+    tracked_h, distance_nm = totals.get("hours_tracked"), totals.get("distance_nm", 0)
+    data = {
+        "end": iso(period[1]),
+        "hours_recorded": round(totals.get("hours_recorded", 0), 4),
+        "mode": MODES[figures.situation.activity.mode[part.stop - 1]],
+        "distance_nm": round(distance_nm, 3) if tracked_h else None,
+        "sog_kn": round(distance_nm / tracked_h, 1) if tracked_h else None,
+        "co2_kg": round(totals.get("co2_kg", 0), 2),
+        "consumers": {name: round(own["fuel_l"], 2) for name, own in fuel["consumers"].items()},
+    }
+    return data | {key: round(fuel[key], 2) for key in ("fuel_l", "measured_l", "fuel_low_l", "fuel_high_l")}
+
+
+def _restate(
+    book: Book, kind: RecordKind, start_s: int, data: Json, old: Record | None, reasons: Iterable[str]
+) -> None:
+    """Append an account, unless the one that stands says the same."""
+    if old:
+        before = {key: value for key, value in old.data.items() if key not in ("restates", "reason")}
+        if before | {"totals": None} == data | {"totals": None} and alike(before["totals"], data["totals"]):
+            return
+        data = data | {"restates": old.seq, "reason": "; ".join(sorted(reasons)) or NEW_MINUTES}
+    book.ledger.chain.append(kind, "", start_s, data)
+
+
+def _cancel(book: Book, kind: RecordKind, old: Record, reasons: Iterable[str]) -> None:
+    """An account that has lost its facts, or whose period has other bounds now."""
+    _restate(book, kind, old.time_s, {"end": old.data["end"], "cancelled": True, "totals": {}}, old, reasons)
+
+
+def _restate_days(book: Book) -> None:
+    ledger, reasons = book.ledger, book.ledger.state.stale
+    standing = ledger.chain.latest("day", book.stale_from_s, LATEST_S)
+    for day, figures in book.worked_out(book.days_with_facts(book.stale_from_s, LATEST_S)):
+        with_facts = figures.timeline.recorded_s > 0
+        for seen in figures.measured.values():
+            with_facts = with_facts | seen.in_span
+        times_s = figures.timeline.times_s[figures.timeline.between(*day)][
+            with_facts[figures.timeline.between(*day)]
+        ]
+        if len(times_s):
+            data = {
+                "date": local_date(day[0], book.zone).isoformat(),
+                "end": iso(day[1]),
+                "first": iso(times_s[0]),
+                "through": iso(times_s[-1] + 60),
+                "minutes_hash": ledger.minutes.digest(*day),
+                "totals": account_of(figures, day),
+            }
+            _restate(book, "day", day[0], data, standing.pop(day[0], None), reasons)
+            for event in watch.meter_events(figures, day):
+                if not ledger.chain.within("event", event.code, event.time_s, event.time_s + 1):
+                    ledger.chain.add_event(event)
+    for old in standing.values():
+        _cancel(book, "day", old, reasons)
+
+
+def voyage_data(ship: Ship, voyage: Voyage) -> Json:
+    def place(stop: Stop | None) -> str | None:
+        return harbour_name(ship.config, stop.lat, stop.lon) if stop else None
+
+    return {
+        "end": iso(voyage.end_s),
+        "departure": voyage.departure_s and iso(voyage.departure_s),
+        "arrival": voyage.arrival_s and iso(voyage.arrival_s),
+        "origin": place(voyage.origin),
+        "destination": place(voyage.destination),
+        "closed": voyage.is_closed,
+    }
+
+
+def _restate_voyages(book: Book, stale_from_s: int, reasons: Iterable[str]) -> None:
+    standing = book.ledger.chain.latest("voyage", 0, LATEST_S)
+    changed = []
+    for voyage in book.voyages:
+        old, data = standing.pop(voyage.start_s, None), voyage_data(book.ship, voyage)
+        if (
+            not old
+            or voyage.end_s > stale_from_s
+            or any(old.data.get(key) != value for key, value in data.items())
+        ):
+            changed.append((voyage, data, old))
+    for old in standing.values():
+        _cancel(book, "voyage", old, reasons)
+    all_totals = book.totals([(voyage.start_s, voyage.end_s) for voyage, _, _ in changed])
+    for (voyage, data, old), totals in zip(changed, all_totals, strict=True):
+        _restate(book, "voyage", voyage.start_s, data | {"totals": rounded(totals)}, old, reasons)

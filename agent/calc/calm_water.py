@@ -1,0 +1,85 @@
+"""The choice of resistance method, its range, and a curve from it that always rises."""
+
+import math
+
+import numpy as np
+
+from agent.calc import hollenbach, holtrop, oortmerssen
+from agent.calc.hull import Hull
+from agent.calc.units import G_M_S2, Floats, floats
+from agent.config.vessel import Method
+
+_Ranges = dict[str, tuple[float, float]]
+_HOLTROP: _Ranges = {"length": (20, 500), "Cp": (0.55, 0.85), "L/B": (3.9, 15), "B/T": (2.1, 4.0)}
+_RANGES: dict[Method, _Ranges] = {
+    "holtrop": _HOLTROP | {"Froude number": (0, 0.8)},
+    "holtrop_1982": _HOLTROP | {"Froude number": (0, 0.45)},
+    "hollenbach": {
+        "length": (42, 205),
+        "Cb": (0.60, 0.83),
+        "L/B": (4.71, 7.11),
+        "B/T": (1.99, 4.0),
+        "Froude number": (0, 0.32),
+    },
+    "van_oortmerssen": {
+        "length": (8, 80),
+        "volume": (5, 3000),
+        "Cp": (0.50, 0.73),
+        "L/B": (3.0, 6.2),
+        "B/T": (1.9, 4.0),
+        "Froude number": (0, 0.5),
+    },
+}
+_HOLLENBACH_TWIN: _Ranges = {
+    "length": (31, 207),
+    "Cb": (0.51, 0.78),
+    "L/B": (3.96, 7.13),
+    "B/T": (2.31, 6.11),
+}
+# Limits on the slope of log resistance against log speed. Real curves lie between them. Regressions that
+# are used on an odd hull do not: they dip after a hump, or leap.
+_SLOPES = (0.5, 7.0)
+
+
+def outside_range(method: Method, hull: Hull, speed_m_s: float) -> list[str]:
+    """In words, each way in which the hull or the speed is unlike those that the method was fitted to."""
+    actual = {
+        "length": hull.length_waterline_m,
+        "volume": hull.volume_m3,
+        "Cb": hull.block_coefficient,
+        "Cp": hull.prismatic_coefficient,
+        "L/B": hull.length_waterline_m / hull.beam_m,
+        "B/T": hull.beam_m / hull.draught_m,
+        "Froude number": speed_m_s / math.sqrt(G_M_S2 * hull.length_waterline_m),
+    }
+    ranges = _RANGES[method] | (_HOLLENBACH_TWIN if method == "hollenbach" and hull.propellers > 1 else {})
+    return [
+        f"{name} {actual[name]:.3g} is outside {lowest:g} to {highest:g}"
+        for name, (lowest, highest) in ranges.items()
+        if not lowest <= actual[name] <= highest
+    ]
+
+
+def choose_method(hull: Hull, speed_m_s: float) -> Method:
+    """The method whose data fit the hull best. Small craft go to van Oortmerssen, which was made for them."""
+    if hull.length_waterline_m < 20:
+        return "van_oortmerssen"
+    preferred: list[Method] = ["holtrop", "hollenbach"]
+    if hull.length_waterline_m < 45:
+        preferred.insert(0, "van_oortmerssen")
+    return min(preferred, key=lambda method: len(outside_range(method, hull, speed_m_s)))
+
+
+def resistance_curve_n(method: Method, hull: Hull, speeds_m_s: Floats) -> Floats:
+    """Resistance at rising speeds, all above zero."""
+    if method == "hollenbach":
+        raw_n = hollenbach.resistance_n(hull, speeds_m_s)
+    elif method == "van_oortmerssen":
+        raw_n = oortmerssen.resistance_n(hull, speeds_m_s)
+    else:
+        raw_n = holtrop.resistance(
+            hull, speeds_m_s, edition=1982 if method == "holtrop_1982" else 1984
+        ).total_n
+    log_speed, (least, most) = np.log(speeds_m_s), _SLOPES
+    log_n = np.maximum.accumulate(np.log(raw_n) - least * log_speed) + least * log_speed
+    return floats(np.exp(np.minimum.accumulate(log_n - most * log_speed) + most * log_speed))

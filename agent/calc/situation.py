@@ -1,0 +1,115 @@
+"""All that the model makes of a span before any calibration: the common start of accounts and of fitting."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from agent.calc import service, stated, terms
+from agent.calc.activity import ANCHOR, BERTH, find_activity
+from agent.calc.engines import SLOW_SPEED_RPM, Engine
+from agent.calc.ship import Ship
+from agent.calc.stated import Entries
+from agent.calc.stops import Stop
+from agent.calc.timeline import Timeline
+from agent.calc.units import KNOT_M_S, Flags, Floats, first_known, floats, ratio
+from agent.times import MINUTE_S
+
+# The water that a hull carries along adds a tenth to its mass, and a propeller that is speeding up is
+# about half efficient.
+_ADDED_MASS, _EFFICIENCY_SPEEDING_UP = 1.1, 0.5
+
+
+class Situation:
+    def __init__(self, ship: Ship, timeline: Timeline, entries: Entries, stops: Sequence[Stop]) -> None:
+        self.ship, self.timeline, self.entries = ship, timeline, entries
+        self.activity = find_activity(ship, timeline, stops)
+        self.conditions = service.find_conditions(ship, timeline, entries, self.activity)
+        self.resistance_n = service.resistance_by_cause_n(ship, self.conditions)
+        self.power_kw = service.brake_power_kw(ship, self.conditions, self.resistance_n)
+        self.fuel_index = {
+            name: stated.fuel_index(timeline, entries, name, engine.fuel.name, list(ship.fuels)).astype(int)
+            for name, engine in ship.engines.items()
+        }
+
+    def density_kg_l(self, engine: Engine) -> Floats:
+        return floats([fuel.density_kg_l for fuel in self.ship.fuels.values()])[self.fuel_index[engine.name]]
+
+    def energy_mj_l(self, engine: Engine) -> Floats:
+        energies = floats([fuel.density_kg_l * fuel.energy_mj_kg for fuel in self.ship.fuels.values()])
+        return energies[self.fuel_index[engine.name]]
+
+    def modelled_s(self, engine: Engine) -> Floats:
+        """The seconds of each minute for which the model has something to go on."""
+        timeline = self.timeline
+        if engine.role != "main":
+            return timeline.recorded_s
+        other_signs = ~np.isnan(timeline["stw_kn"]) | ~np.isnan(self.rpm(engine))
+        return np.where(timeline.tracked_s > 0, timeline.tracked_s, timeline.recorded_s * other_signs)
+
+    def rpm(self, engine: Engine) -> Floats:
+        """The engine's own revolutions if they are ever recorded here, else the shaft's."""
+        return self.timeline.engine_rpm.get(engine.name, self.timeline["shaft_rpm"])
+
+    def rpm_kind(self, engine: Engine) -> str:
+        return "engine" if engine.name in self.timeline.engine_rpm else "shaft"
+
+    def rated_rpm(self, engine: Engine) -> float | None:
+        """What `rpm` reads at full power, if the config tells."""
+        direct_drive = (engine.rated_rpm or np.inf) <= SLOW_SPEED_RPM
+        if self.rpm_kind(engine) == "engine":
+            return engine.rated_rpm
+        return self.ship.vessel.rated_shaft_rpm or (engine.rated_rpm if direct_drive else None)
+
+    def running(self, engine: Engine) -> Flags:
+        own_rpm = self.timeline.engine_rpm.get(engine.name)
+        if own_rpm is None:
+            return self.activity.engine_running
+        return np.where(np.isnan(own_rpm), self.activity.engine_running, own_rpm > 1)
+
+    def share_of_power(self, engine: Engine) -> Floats:
+        """The main engines that run share the work by their size."""
+        running_kw = floats(sum(main.power_kw * self.running(main) for main in self.ship.mains))
+        return ratio(engine.power_kw, running_kw)
+
+    @cached_property
+    def _inertia_kw(self) -> Floats:
+        speed = np.pad(self.timeline["sog_kn"] * KNOT_M_S, 1, constant_values=np.nan)
+        gain_w_kg = np.nan_to_num(speed[2:] ** 2 - speed[:-2] ** 2) / (4 * MINUTE_S)
+        mass_kg = _ADDED_MASS * 1025 * self.ship.hull.volume_m3
+        # Small changes are the GNSS's noise and the sea's, and cancel.
+        deliberate = np.abs(np.nan_to_num(speed[2:] - speed[:-2])) > KNOT_M_S
+        highest_kw = 0.3 * self.ship.main_power_kw
+        return floats(
+            np.clip(
+                deliberate * mass_kg * gain_w_kg / _EFFICIENCY_SPEEDING_UP / 1000, -highest_kw, highest_kw
+            )
+        )
+
+    def terms_l_h(self, engine: Engine, rated_rpm: float | None = None) -> Floats:
+        """In litres of the fuel then in use. Given `rated_rpm`, power follows revolutions where they are known."""
+        if engine.role == "main":
+            usual_l_h = terms.main_terms_l_h(engine, self._duty(engine, rated_rpm))
+        else:
+            usual_l_h = terms.hotel_terms_l_h(self.ship, engine, self.activity.mode)
+        return floats(usual_l_h / engine.litres(self.energy_mj_l(engine))[:, None])
+
+    def _duty(self, engine: Engine, rated_rpm: float | None) -> terms.MainDuty:
+        running, share, mode = self.running(engine), self.share_of_power(engine), self.activity.mode
+        # The propeller law. Revolutions already hold the weather and the changes of speed.
+        by_rpm_kw = engine.power_kw * (self.rpm(engine) / (rated_rpm or np.nan)) ** 3
+        by_speed = np.isnan(by_rpm_kw)
+        # An engine that turns while the vessel lies still is out of gear.
+        by_rpm_kw = np.where(by_speed | (mode > ANCHOR), by_rpm_kw, 0.0)
+        perhaps_idling = ~running & (self.timeline.recorded_s > 0)
+        if engine.name in self.timeline.engine_rpm:
+            perhaps_idling &= np.isnan(self.rpm(engine))
+        towing = self.ship.vessel.gear in ("trawl", "tow")
+        return terms.MainDuty(
+            running=floats(running),
+            resting_in_harbour=floats(perhaps_idling & (mode == BERTH)),
+            resting_adrift=floats(perhaps_idling & (mode != BERTH)),
+            propulsion_kw=first_known(by_rpm_kw, share * self.power_kw),
+            gear_kw=share * self.ship.gear_load_kw * self.activity.working_gear * (by_speed | (not towing)),
+            inertia_kw=share * self._inertia_kw * by_speed,
+        )

@@ -1,0 +1,64 @@
+"""What all sections of a configuration share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic_core import PydanticCustomError
+
+from agent.errors import suggestion
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, str_strip_whitespace=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, given: Any) -> Any:
+        for key, value in given.items() if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise fault(f"unknown key; {suggestion(key, cls.model_fields)}", key)
+            # pydantic would take true for the number 1.
+            if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:
+                raise fault("true or false makes no sense here", key)
+        return given
+
+
+def fault(message: str, *path: str | int) -> PydanticCustomError:
+    """An error from a validator, with the keys below the section that lead to the offending line."""
+    return PydanticCustomError("fault", "{message}", {"message": message, "path": path})
+
+
+def _from_config_folder(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / path.expanduser()
+
+
+def _plain_name(name: str) -> str:
+    if not (name.isascii() and name.replace("_", "a").replace("-", "a").isalnum() and name[0].isalnum()):
+        raise fault("use only letters, digits, '_' and '-', and begin with a letter or digit")
+    return name
+
+
+def split_address(address: str, default_port: int | None = None) -> tuple[str, int]:
+    """Host and port of `host:port` or of a URL."""
+    try:
+        parts = urlsplit(address if "://" in address else f"//{address}")
+        port = default_port if parts.port is None else parts.port
+    except ValueError:
+        port = None
+    if port is None:
+        raise fault("needs a host and a port from 0 to 65535, as in 127.0.0.1:8080")
+    return parts.hostname or "", port
+
+
+def _address(address: str) -> str:
+    split_address(address)
+    return address
+
+
+ConfigPath = Annotated[Path, AfterValidator(_from_config_folder)]
+# Safe as an MQTT topic level, a file name and a column heading.
+PlainName = Annotated[str, Field(min_length=1, max_length=40), AfterValidator(_plain_name)]
+Address = Annotated[str, AfterValidator(_address)]

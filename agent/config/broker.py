@@ -1,0 +1,64 @@
+"""How to reach an MQTT broker."""
+
+import os
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, SecretStr, model_validator
+
+from agent.config.base import ConfigPath, Section, fault, split_address
+from agent.errors import InputError
+
+_DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883}
+
+
+class Broker(Section):
+    url: str
+    username: str | None = None
+    password_file: ConfigPath | None = None
+    password_env: str | None = None
+    ca_file: ConfigPath | None = None
+    cert_file: ConfigPath | None = None
+    key_file: ConfigPath | None = None
+    mqtt_version: Literal["auto", "3.1.1", "5"] = "auto"
+
+    @property
+    def uses_tls(self) -> bool:
+        return self.url.startswith("mqtts://")
+
+    @property
+    def address(self) -> tuple[str, int]:
+        return split_address(self.url, _DEFAULT_PORTS[self.url.split("://")[0]])
+
+    def password(self) -> SecretStr | None:
+        if self.password_file:
+            try:
+                return SecretStr(self.password_file.read_text("utf-8-sig").strip("\r\n"))
+            except (OSError, UnicodeError) as error:
+                cause = getattr(error, "strerror", "it is not UTF-8 text")
+                raise InputError.at(self.password_file, None, f"cannot be read: {cause}") from None
+        if self.password_env:
+            if self.password_env not in os.environ:
+                raise InputError("the environment variable that password_env names is not set")
+            return SecretStr(os.environ[self.password_env])
+        return None
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        # No message quotes the URL, in case it holds a password.
+        if not self.url.startswith(("mqtt://", "mqtts://")) or not self.address[0]:
+            raise fault("must be mqtts://host:port, or mqtt://host:port without encryption", "url")
+        if "@" in self.url:
+            raise fault("must hold no credentials; use username, with password_file or password_env", "url")
+        if (self.ca_file or self.cert_file) and not self.uses_tls:
+            raise fault("certificates need an mqtts:// address", "url")
+        if self.key_file and not self.cert_file:
+            raise fault("needs cert_file", "key_file")
+        if (self.password_file or self.password_env) and not self.username:
+            raise fault("a password needs a username")
+        return self
+
+
+class Uplink(Broker):
+    profile: Literal["standard", "satellite"] = "standard"
+    position: Literal["exact", "coarse", "off"] = "exact"
+    position_grid_deg: Annotated[float, Field(ge=0.01, le=10)] = 0.5

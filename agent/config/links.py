@@ -1,0 +1,43 @@
+"""The agent's connections: instruments in; the page and the uplink out."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from agent.config.base import Address, ConfigPath, PlainName, Section, fault, split_address
+
+
+class Input(Section):
+    name: PlainName
+    port: Annotated[str, Field(min_length=1)]
+    protocol: Literal["nmea", "modbus"] = "nmea"
+    baud: Annotated[int, Field(ge=300, le=4_000_000)] = 4800
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: Literal[1, 2] = 1
+    require_checksum: bool = True
+    mxpgn_order: Literal["auto", "reversed", "forward"] = "auto"
+    expect: list[str] = []
+    silence_s: Annotated[float, Field(ge=0.2, le=3600)] = 30.0
+    poll_s: Annotated[float, Field(ge=0.05, le=20)] = 2.0
+
+    @property
+    def transport(self) -> str:
+        return self.port.split("://")[0].lower() if "://" in self.port else "serial"
+
+    @model_validator(mode="after")
+    def _known_transport(self) -> Self:
+        allowed = ("tcp", "udp") if self.protocol == "nmea" else ("tcp",)
+        if "://" in self.port:
+            if self.transport not in allowed:
+                urls = " or ".join(f"{scheme}://host:port" for scheme in allowed)
+                raise fault(f"must be a serial device, or {urls}", "port")
+            split_address(self.port)
+        return self
+
+
+class Web(Section):
+    listen: Address = "127.0.0.1:8080"
+
+
+class LedgerSettings(Section):
+    path: ConfigPath | None = None

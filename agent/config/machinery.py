@@ -1,0 +1,106 @@
+"""Fuels, the engines and boilers that burn them, and their flowmeters."""
+
+import re
+from typing import Annotated, Literal, Self, cast, get_args
+
+from pydantic import Field, model_validator
+
+from agent.config.base import PlainName, Section, fault
+from agent.config.vessel import NotNegative, Percent, Positive
+
+FuelType = Literal["diesel", "lfo", "hfo", "lng", "methanol", "ethanol", "propane", "butane"]
+Role = Literal["main", "auxiliary", "boiler"]
+Mode = Literal["berth", "anchor", "manoeuvring", "sea"]
+MODES: tuple[Mode, ...] = get_args(Mode)
+RegisterType = Literal["int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64"]
+MeterUnit = Literal["l/h", "l/min", "l/s", "m3/h", "kg/h", "kg/min", "kg/s", "t/h", "l", "m3", "kg", "t"]
+
+# "Solar" and "HSD" are what diesel is called in Indonesia, and "MFO" is heavy fuel oil.
+_TRADE_NAMES: dict[str, FuelType] = {
+    "mgo": "diesel",
+    "mdo": "diesel",
+    "hsd": "diesel",
+    "solar": "diesel",
+    "mfo": "hfo",
+}
+
+
+class Fuel(Section):
+    type: FuelType | None = None
+    density_kg_l: Annotated[float, Field(ge=0.4, le=1.075)] | None = None
+    sulphur_percent: Annotated[float, Field(ge=0, le=5)] | None = None
+    biodiesel_percent: Percent | None = None
+
+
+def fuel_by_name(name: str) -> Fuel | None:
+    """What a fuel's name alone says of it: 'hfo', 'mgo', or 'b35' for diesel with 35% biodiesel."""
+    name = name.lower()
+    if blend := re.fullmatch(r"b(100|\d\d?)", name):
+        return Fuel(type="diesel", biodiesel_percent=float(blend[1]))
+    fuel_type = cast(FuelType, name) if name in get_args(FuelType) else _TRADE_NAMES.get(name)
+    return Fuel(type=fuel_type) if fuel_type else None
+
+
+class Meter(Section):
+    type: Literal["xdr", "n2k", "pcdin", "mxpgn", "pmarepd", "modbus"]
+    input: str | None = None
+    name: Annotated[str, Field(min_length=1)] | None = None
+    engine: Annotated[int, Field(ge=0, le=252)] = 0
+    reading: Literal["auto", "rate", "counter"] = "auto"
+    unit: MeterUnit | None = None
+    scale: Annotated[float, Field(gt=0)] = 1.0
+    wraps_at: Annotated[float, Field(gt=0)] | None = None
+    temperature_name: str | None = None
+    temperature_c: Annotated[float, Field(ge=-20, le=160)] | None = None
+    # Modbus only.
+    device_id: Annotated[int, Field(ge=0, le=255)] = 1
+    address: Annotated[int, Field(ge=0, le=65535)] | None = None
+    table: Literal["holding", "input"] = "holding"
+    data_type: RegisterType = "float32"
+    word_order: Literal["high_first", "low_first"] = "high_first"
+
+    @property
+    def register_key(self) -> str:
+        return f"device {self.device_id} {self.table} {self.address}"
+
+    @property
+    def is_mass(self) -> bool:
+        return (self.unit or "l").startswith(("kg", "t"))
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.type == "xdr" and not self.name:
+            raise fault('an XDR meter needs the transducer\'s name, as in name = "Fuel#0"')
+        if self.type != "xdr" and self.name:
+            raise fault("only an XDR meter has a name; choose the others by engine or address", "name")
+        if self.type == "modbus" and (self.address is None or not self.unit or not self.input):
+            raise fault("a Modbus meter needs input, address (of its register, from 0) and unit")
+        return self
+
+
+class Consumer(Section):
+    name: PlainName
+    role: Role = "main"
+    power_kw: Annotated[float, Field(ge=1, le=100_000)] | None = None
+    count: Annotated[int, Field(ge=1, le=20)] = 1
+    rated_rpm: Annotated[float, Field(ge=40, le=8000)] | None = None
+    year: Annotated[int, Field(ge=1900, le=2100)] | None = None
+    nox_tier: Annotated[int, Field(ge=0, le=3)] | None = None
+    fuel: str | None = None
+    sfoc_g_kwh: Annotated[float, Field(ge=100, le=700)] | None = None
+    idle_l_h: NotNegative | None = None
+    load_kw: dict[Mode, NotNegative] = {}
+    max_flow_l_h: Positive | None = None
+    rpm_engine: Annotated[int, Field(ge=0, le=252)] | None = None
+    meter: Meter | None = None
+    return_meter: Meter | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.return_meter and not self.meter:
+            raise fault("needs a supply `meter` to be taken from", "return_meter")
+        if self.meter and self.return_meter and self.meter.is_mass != self.return_meter.is_mass:
+            raise fault("supply and return must both measure volume, or both mass", "return_meter")
+        if self.role == "main" and self.load_kw:
+            raise fault("is for generators and boilers; a main engine's load follows the speed", "load_kw")
+        return self

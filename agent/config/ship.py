@@ -1,0 +1,87 @@
+"""A vessel's whole configuration."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from agent.config.base import PlainName, Section, fault
+from agent.config.broker import Uplink
+from agent.config.links import Input, LedgerSettings, Web
+from agent.config.machinery import Consumer, Fuel, fuel_by_name
+from agent.config.vessel import Harbour, HullDetails, ModelSettings, Vessel
+from agent.errors import suggestion
+from agent.facts import Json
+
+
+class ShipConfig(Section):
+    vessel: Vessel
+    hull: HullDetails = Field(default_factory=HullDetails)
+    model: ModelSettings = Field(default_factory=ModelSettings)
+    fuels: dict[PlainName, Fuel] = {}
+    consumers: Annotated[list[Consumer], Field(min_length=1, max_length=24)] = Field(
+        default_factory=lambda: [Consumer(name="main")]
+    )
+    harbours: list[Harbour] = []
+    inputs: list[Input] = []
+    ledger: LedgerSettings = Field(default_factory=LedgerSettings)
+    web: Web = Field(default_factory=Web)
+    uplink: Uplink | None = None
+
+    def fuel_name(self, consumer: Consumer) -> str:
+        """The fuel that a consumer burns until a changeover says otherwise."""
+        return consumer.fuel or next(iter(self.fuels), "diesel")
+
+    @property
+    def fuel_names(self) -> list[str]:
+        return list(dict.fromkeys([*self.fuels, *map(self.fuel_name, self.consumers)]))
+
+    def particulars(self) -> Json:
+        """All that the figures depend on. Keys left at their defaults are left out."""
+        return self.model_dump(
+            mode="json",
+            include={"vessel", "hull", "model", "fuels", "consumers", "harbours"},
+            exclude_defaults=True,
+        )
+
+    @model_validator(mode="after")
+    def _names_are_unique(self) -> Self:
+        for key, items in (("consumers", self.consumers), ("inputs", self.inputs)):
+            # Tables' headings are matched in any letter case, and with '-' for '_'.
+            names = [item.name.lower().replace("-", "_") for item in items]
+            for index, name in enumerate(names):
+                if name in names[:index]:
+                    raise fault(f"the name '{name}' is used twice", key, index, "name")
+        return self
+
+    @model_validator(mode="after")
+    def _fuels_are_known(self) -> Self:
+        for name, fuel in self.fuels.items():
+            if not fuel.type and not fuel_by_name(name):
+                raise fault(
+                    'its name does not say what it is; add a type, as in type = "diesel"', "fuels", name
+                )
+        for index, consumer in enumerate(self.consumers):
+            name = consumer.fuel
+            if name is None and len(self.fuels) > 1:
+                raise fault(f"needs a fuel: one of {', '.join(self.fuels)}", "consumers", index)
+            if name is not None and name not in self.fuels and not fuel_by_name(name):
+                hint = suggestion(name, self.fuels or ["diesel", "hfo"])
+                raise fault(f"there is no [fuels.{name}]; {hint}", "consumers", index, "fuel")
+        return self
+
+    @model_validator(mode="after")
+    def _meters_have_inputs(self) -> Self:
+        protocols = {port.name: port.protocol for port in self.inputs}
+        seen = []
+        for index, consumer in enumerate(self.consumers):
+            for key, meter in (("meter", consumer.meter), ("return_meter", consumer.return_meter)):
+                if meter is None:
+                    continue
+                wanted = "modbus" if meter.type == "modbus" else "nmea"
+                if meter.input and protocols.get(meter.input) != wanted:
+                    cause = f"no input is named '{meter.input}' and has protocol = \"{wanted}\""
+                    raise fault(cause, "consumers", index, key)
+                if meter in seen:
+                    raise fault("this meter is named twice, and would count twice", "consumers", index, key)
+                seen.append(meter)
+        return self

@@ -1,0 +1,130 @@
+"""The vessel, her hull and the model's settings. docs/configuration.md explains each key."""
+
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, Field, model_validator
+
+from agent.config.base import PlainName, Section, fault
+from agent.errors import suggestion
+
+VesselType = Literal[
+    "passenger",
+    "ro_pax",
+    "container",
+    "general_cargo",
+    "bulk_carrier",
+    "tanker",
+    "gas_carrier",
+    "barge",
+    "tug",
+    "fishing",
+    "other",
+]
+Gear = Literal["pole_and_line", "longline", "purse_seine", "trawl", "gillnet", "pots", "tow"]
+Method = Literal["holtrop", "holtrop_1982", "hollenbach", "van_oortmerssen"]
+CargoUnit = Literal["t", "teu", "passenger", "gt"]
+
+Length = Annotated[float, Field(ge=3, le=500)]
+Speed = Annotated[float, Field(ge=2, le=60)]
+Positive = Annotated[float, Field(gt=0, le=1e6)]
+NotNegative = Annotated[float, Field(ge=0, le=1e6)]
+Percent = Annotated[float, Field(ge=0, le=100)]
+
+
+def _zone_name(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggestion(name, sorted(available_timezones()))
+        hint = hint if hint.endswith("?") else "use a name such as Asia/Jakarta, Asia/Makassar or UTC"
+        raise fault(f"unknown time zone '{name}'; {hint}") from None
+    return name
+
+
+class Vessel(Section):
+    id: PlainName
+    name: Annotated[str, Field(max_length=100)] = ""
+    type: VesselType = "other"
+    gear: Gear | None = None
+    mmsi: Annotated[int, Field(gt=0, le=999_999_999)] | None = None
+    timezone: Annotated[str, AfterValidator(_zone_name)] = "UTC"
+    length_overall_m: Length
+    beam_m: Annotated[float, Field(ge=0.5, le=90)] | None = None
+    draught_m: Annotated[float, Field(ge=0.1, le=35)] | None = None
+    depth_m: Annotated[float, Field(ge=0.2, le=50)] | None = None
+    displacement_t: Positive | None = None
+    gross_tonnage: Positive | None = None
+    deadweight_t: Positive | None = None
+    capacity_teu: Positive | None = None
+    top_speed_kn: Speed | None = None
+    service_speed_kn: Speed | None = None
+    propellers: Annotated[int, Field(ge=1, le=6)] = 1
+    rated_shaft_rpm: Annotated[float, Field(ge=20, le=5000)] | None = None
+    controllable_pitch: bool = False
+    eeoi_unit: CargoUnit | None = None
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @property
+    def cargo_unit(self) -> CargoUnit:
+        by_type: dict[str, CargoUnit] = {"passenger": "passenger", "ro_pax": "passenger", "container": "teu"}
+        return self.eeoi_unit or by_type.get(self.type, "t")
+
+    @model_validator(mode="after")
+    def _proportions(self) -> Self:
+        if self.beam_m and self.beam_m > self.length_overall_m / 1.5:
+            raise fault("is over two thirds of the length; are both in metres?", "beam_m")
+        if self.draught_m and self.draught_m > min(self.beam_m or 99, self.length_overall_m / 3):
+            raise fault("is more than the beam, or a third of the length; is it in metres?", "draught_m")
+        if self.displacement_t and self.beam_m and self.draught_m:
+            box_t = 1.025 * self.length_overall_m * self.beam_m * self.draught_m
+            if not 0.12 * box_t <= self.displacement_t <= box_t:
+                raise fault(
+                    f"a hull of this length, beam and draught displaces {0.12 * box_t:.0f} to {box_t:.0f} t; "
+                    "write the number without a thousands mark",
+                    "displacement_t",
+                )
+        if self.top_speed_kn and self.service_speed_kn and self.service_speed_kn > self.top_speed_kn:
+            raise fault("is above top_speed_kn", "service_speed_kn")
+        if self.eeoi_unit == "gt" and not self.gross_tonnage:
+            raise fault("'gt' needs gross_tonnage", "eeoi_unit")
+        return self
+
+
+class HullDetails(Section):
+    method: Method | None = None
+    length_waterline_m: Length | None = None
+    length_pp_m: Length | None = None
+    block_coefficient: Annotated[float, Field(ge=0.2, le=1)] | None = None
+    midship_coefficient: Annotated[float, Field(ge=0.4, le=1)] | None = None
+    waterplane_coefficient: Annotated[float, Field(ge=0.5, le=1)] | None = None
+    lcb_percent: Annotated[float, Field(ge=-10, le=10)] | None = None
+    half_entrance_angle_deg: Annotated[float, Field(ge=3, le=80)] | None = None
+    wetted_surface_m2: Positive | None = None
+    bulb_area_m2: NotNegative | None = None
+    bulb_height_m: Positive | None = None
+    transom_area_m2: NotNegative | None = None
+    appendage_area_m2: NotNegative | None = None
+    appendage_factor: Annotated[float, Field(ge=1, le=5)] | None = None
+    stern_shape: Annotated[float, Field(ge=-25, le=10)] | None = None
+    propeller_diameter_m: Annotated[float, Field(ge=0.1, le=12)] | None = None
+    frontal_area_m2: Positive | None = None
+
+
+class ModelSettings(Section):
+    sea_margin_percent: Percent | None = None
+    fouling_margin_percent: Percent | None = None
+    gear_load_percent: Percent | None = None
+    water_temperature_c: Annotated[float, Field(ge=-2, le=40)] | None = None
+    salinity_g_kg: Annotated[float, Field(ge=0, le=45)] | None = None
+    anemometer_height_m: Annotated[float, Field(ge=1, le=100)] | None = None
+
+
+class Harbour(Section):
+    name: Annotated[str, Field(min_length=1, max_length=100)]
+    lat: Annotated[float, Field(ge=-90, le=90)]
+    lon: Annotated[float, Field(ge=-180, le=180)]
+    radius_nm: Annotated[float, Field(gt=0, le=20)] = 0.5

@@ -1,0 +1,1 @@
+"""Bytes to readings. Nothing here writes to a navigation port."""

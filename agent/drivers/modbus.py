@@ -1,0 +1,99 @@
+"""Flowmeters on Modbus RTU or TCP. Only the two read functions, 3 and 4, are ever sent."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Sequence
+
+from pymodbus.client import ModbusSerialClient, ModbusTcpClient
+from pymodbus.exceptions import ConnectionException, ModbusException
+
+from agent.config.base import split_address
+from agent.config.links import Input
+from agent.config.machinery import Meter
+from agent.drivers.ports import Deliver, PortReader
+from agent.drivers.readings import Flow, Reading, RejectedError, Sentence
+from agent.drivers.transports import PARITIES, open_transport
+
+_Client = ModbusSerialClient | ModbusTcpClient
+_ANSWER_TIMEOUT_S = 1.0
+_ADVICE = {
+    "no_answer": "the meter does not answer; check device_id, the baud rate, the parity and the A and B wires",
+    "refused_register": "the meter refuses the request; check address (counted from 0), table and data_type",
+    "not_a_number": "the meter answers, but not with a number; it may have a fault, or word_order is wrong",
+}
+
+
+class ModbusReader(PortReader):
+    def __init__(self, port: Input, meters: Sequence[Meter], deliver: Deliver, stop: threading.Event) -> None:
+        super().__init__(port, deliver, stop)
+        self._meters = meters
+        # The port's state tells of every failure, which pymodbus would log at each poll.
+        logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
+
+    def _connect(self) -> _Client:
+        port = self.port
+        client: _Client
+        if port.transport == "tcp":
+            host, number = split_address(port.port)
+            client = ModbusTcpClient(host, port=number, timeout=_ANSWER_TIMEOUT_S, retries=0)
+        else:
+            line = {"baudrate": port.baud, "parity": PARITIES[port.parity], "stopbits": port.stop_bits}
+            client = ModbusSerialClient(port.port, timeout=_ANSWER_TIMEOUT_S, retries=0, **line)  # type: ignore[arg-type]
+        if not client.connect():
+            # pymodbus hides the cause, which opening the port directly brings out.
+            open_transport(port).close()
+            raise OSError("the connection failed")
+        return client
+
+    def _read_until_fault(self) -> None:
+        client = self._connect()
+        try:
+            answered_s = time.monotonic()
+            while time.monotonic() - answered_s <= self.port.silence_s:
+                if self._poll(client):
+                    answered_s = time.monotonic()
+                if self._stop.wait(self.port.poll_s):
+                    return
+        finally:
+            client.close()
+
+    def _poll(self, client: _Client) -> bool:
+        readings: list[Reading] = []
+        cause = None
+        for meter in self._meters:
+            try:
+                readings.append(_read(client, meter))
+                self.accepted[meter.register_key] += 1
+            except RejectedError as error:
+                cause = error.args[0]
+                self.rejected[cause] += 1
+        if readings:
+            self._heard(time.monotonic())
+            self.advice = _ADVICE[cause] if cause else ""
+            self._deliver([Sentence(self.port.name, self.port.name, None, readings)], time.monotonic())
+        elif cause:
+            self._set_state("silent" if cause == "no_answer" else "babbling", _ADVICE[cause])
+        return bool(readings)
+
+
+def _read(client: _Client, meter: Meter) -> Flow:
+    data_type = client.DATATYPE[meter.data_type.upper()]
+    read = client.read_holding_registers if meter.table == "holding" else client.read_input_registers
+    try:
+        answer = read(meter.address or 0, count=data_type.value[1], device_id=meter.device_id)
+        if answer.isError() or len(answer.registers) != data_type.value[1]:
+            raise RejectedError("refused_register")
+    except ConnectionException as error:
+        raise OSError("the connection was lost") from error
+    except ModbusException:
+        raise RejectedError("no_answer") from None
+    value = client.convert_from_registers(
+        answer.registers, data_type, word_order="big" if meter.word_order == "high_first" else "little"
+    )
+    if not isinstance(value, int | float) or not math.isfinite(value):
+        raise RejectedError("not_a_number")
+    return Flow(
+        "modbus", meter.register_key, "rate" if "/" in (meter.unit or "") else "counter", value, meter.unit
+    )

@@ -1,0 +1,146 @@
+"""A reader for each input, which retries for ever and says how its port is."""
+
+import logging
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable
+
+from agent.config.links import Input
+from agent.drivers.decoder import LineDecoder
+from agent.drivers.framing import LineSplitter
+from agent.drivers.readings import Sentence
+from agent.drivers.transports import Transport, diagnose, open_transport
+from agent.facts import Json
+
+log = logging.getLogger(__name__)
+# It is given sentences, and the monotonic time at which they came.
+Deliver = Callable[[list[Sentence], float], None]
+
+_FIRST_RETRY_S, _SLOWEST_RETRY_S = 0.25, 3.0
+# Reading in batches costs far less than waking for each sentence. A fast stream is read more often, so that
+# the port's own buffer never fills.
+_LONGEST_PAUSE_S, _SHORTEST_PAUSE_S, _BYTES_A_READ = 0.2, 0.002, 800
+_SHOWN_AS_QUIET_AFTER_S = 10
+
+
+class PortReader(ABC):
+    """The state is one of: connecting, ok, absent, denied, busy, silent, babbling."""
+
+    def __init__(self, port: Input, deliver: Deliver, stop: threading.Event) -> None:
+        self.port, self._deliver, self._stop = port, deliver, stop
+        self.state, self.advice = "connecting", ""
+        self.accepted: Counter[str] = Counter()
+        self.rejected: Counter[str] = Counter()
+        self._heard_s: float | None = None
+
+    def run(self) -> None:
+        retry_s = _FIRST_RETRY_S
+        while not self._stop.is_set():
+            began_s = time.monotonic()
+            try:
+                self._read_until_fault()
+            except OSError as error:
+                self._set_state(*diagnose(self.port, error))
+            worked = self._heard_s is not None and self._heard_s > began_s
+            retry_s = _FIRST_RETRY_S if worked else min(2 * retry_s, _SLOWEST_RETRY_S)
+            # A port that opens, but is silent, is opened again at once, lest its first words be missed.
+            self._stop.wait(0 if self.state in ("silent", "babbling") else retry_s)
+
+    @abstractmethod
+    def _read_until_fault(self) -> None:
+        """Open the port and read, until it should be opened again or the agent stops."""
+
+    def _set_state(self, state: str, advice: str = "") -> None:
+        if state != self.state:
+            log.log(
+                logging.INFO if state == "ok" else logging.WARNING, "%s: %s %s", self.port.name, state, advice
+            )
+        self.state, self.advice = state, advice
+
+    def _heard(self, now_s: float) -> None:
+        self._heard_s = now_s
+        self._set_state("ok")
+
+    def health(self) -> Json:
+        return {
+            "name": self.port.name,
+            "state": self.state,
+            "advice": self.advice or self._misplugged(),
+            "age_s": None if self._heard_s is None else round(time.monotonic() - self._heard_s, 1),
+            "sentences": dict(self.accepted),
+            "rejected": dict(self.rejected),
+        }
+
+    def _misplugged(self) -> str | None:
+        heard = list(self.accepted)
+        if (
+            heard
+            and self.port.expect
+            and not any(a.endswith(kind.upper()) for a in heard for kind in self.port.expect)
+        ):
+            return (
+                f"expected {', '.join(self.port.expect)} but heard {', '.join(heard[:5])}; another device may "
+                "have this path now, so name the port under /dev/serial/by-id"
+            )
+        return None
+
+
+class NmeaReader(PortReader):
+    def __init__(self, port: Input, own_mmsi: int | None, deliver: Deliver, stop: threading.Event) -> None:
+        super().__init__(port, deliver, stop)
+        self._decoder = LineDecoder(
+            port.name, own_mmsi=own_mmsi, require_checksum=port.require_checksum, mxpgn_order=port.mxpgn_order
+        )
+        self.accepted, self.rejected = self._decoder.accepted, self._decoder.rejected
+
+    def _read_until_fault(self) -> None:
+        transport = open_transport(self.port)
+        try:
+            if self.state not in ("silent", "babbling"):
+                self._set_state("connecting")
+            self._read(transport)
+        finally:
+            transport.close()
+
+    def _read(self, transport: Transport) -> None:
+        """Return after a silence, as a port that the kernel has reset stays open and says nothing."""
+        splitter, pause_s, stray_bytes = LineSplitter(), 0.02, 0
+        valid_s = time.monotonic()
+        while True:
+            stopping = self._stop.wait(pause_s)
+            chunk, now_s = transport.read(), time.monotonic()
+            before = self.accepted.total()
+            if chunk and (sentences := self._decoder.decode(splitter.split(chunk))):
+                self._deliver(sentences, now_s)
+            stray_bytes += len(chunk)
+            if self.accepted.total() > before:
+                valid_s, stray_bytes = now_s, 0
+                self._heard(now_s)
+            elif self._is_quiet(now_s - valid_s, stray_bytes):
+                self._set_state(*self._quiet_state(stray_bytes))
+            if stopping or now_s - valid_s > self.port.silence_s:
+                return
+            wanted_s = pause_s * _BYTES_A_READ / (len(chunk) or 1)
+            pause_s = min(max(wanted_s, _SHORTEST_PAUSE_S), 1.5 * pause_s, _LONGEST_PAUSE_S)
+
+    def _is_quiet(self, quiet_s: float, stray_bytes: int) -> bool:
+        # A port that has been working gets its full time, since a class B transponder speaks seldom.
+        patience_s = (
+            self.port.silence_s if self.state == "ok" else min(self.port.silence_s, _SHOWN_AS_QUIET_AFTER_S)
+        )
+        return quiet_s > patience_s or (stray_bytes > 500 and quiet_s > 2)
+
+    def _quiet_state(self, stray_bytes: int) -> tuple[str, str]:
+        if not stray_bytes:
+            return "silent", "nothing arrives; check that the instrument is on, and the wiring"
+        if self.rejected["no_checksum"] > self.rejected.total() / 2:
+            return (
+                "babbling",
+                "the sentences have no checksum; if that is how it sends, set require_checksum = false",
+            )
+        return (
+            "babbling",
+            f"bytes arrive, but no sentences; check the baud rate (now {self.port.baud}) and the wires' polarity",
+        )

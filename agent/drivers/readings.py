@@ -1,0 +1,100 @@
+"""What a sentence said, in the project's units."""
+
+from enum import IntEnum
+from typing import Literal, NamedTuple
+
+
+class RejectedError(Exception):
+    """A line that cannot be used. Its argument is the cause by which it is counted."""
+
+
+class TickKind(IntEnum):
+    """Sources of time, the best first."""
+
+    RMC = 0
+    ZDA = 1
+    GGA = 2
+    GLL = 3
+    # The own transponder's, which tells only the second of the minute.
+    AIS_SECOND = 4
+    # A base station's, which is good only to set a clock that has nothing else.
+    AIS_STATION = 5
+
+
+class Tick(NamedTuple):
+    kind: TickKind
+    seconds: float
+    midnight_s: int | None = None
+
+
+class Position(NamedTuple):
+    lat: float
+    lon: float
+    seconds_of_day: float | None = None
+    sog_kn: float | None = None
+    cog_deg: float | None = None
+    # Of two sources, the lower rank is preferred.
+    rank: int = 0
+
+
+class NoFix(NamedTuple):
+    """The receiver says that it has no position, so its speed is not to be trusted either."""
+
+
+class Value(NamedTuple):
+    # As in facts.MINUTE_DECIMALS.
+    quantity: str
+    value: float
+    rank: int = 0
+
+
+class Wind(NamedTuple):
+    # From north; or off the bow, as felt aboard or with the vessel's own speed taken out.
+    reference: Literal["north", "apparent", "bow"]
+    angle_deg: float | None
+    speed_kn: float
+
+
+class Revolutions(NamedTuple):
+    of: Literal["engine", "shaft"]
+    number: int
+    rpm: float
+
+
+class Flow(NamedTuple):
+    """A fuel rate, a fuel counter or a temperature, which the config's meters pick from."""
+
+    protocol: str
+    key: str | int
+    quantity: Literal["rate", "counter", "temperature"]
+    value: float
+    # None where the sentence does not tell.
+    unit: str | None
+    rank: int = 0
+
+
+class OwnVoyage(NamedTuple):
+    mmsi: int
+    draught_m: float | None
+    destination: str | None
+
+
+class Target(NamedTuple):
+    """Whatever one AIS message said of another ship."""
+
+    mmsi: int
+    details: dict[str, float | str]
+
+
+Reading = Position | NoFix | Value | Wind | Revolutions | Flow | OwnVoyage | Target
+Decoded = tuple[Tick | None, list[Reading]]
+
+
+class Sentence(NamedTuple):
+    port: str
+    # The port and the talker.
+    source: str
+    tick: Tick | None
+    readings: list[Reading]
+    # The time that a logger or a tag block put on the line.
+    stamp_s: float | None = None

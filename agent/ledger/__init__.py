@@ -1,0 +1,1 @@
+"""The vessel's SQLite file: minutes, the chain of records, and what is derived from them."""

@@ -1,0 +1,84 @@
+"""The ledger's records: numbered, hash-chained, and the outbox of the uplink."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from sqlite_utils import Database
+
+from agent.facts import Event, Json
+from agent.ledger.state import State
+from agent.records import BEFORE_THE_FIRST, Record, RecordKind, canonical
+
+_SELECT = "SELECT seq, kind, time_s, data, hash, lat, lon FROM records"
+# SQLite uses the partial index only when a query repeats its condition.
+_INDEXED = "kind != 'summary' AND kind = ?"
+
+
+class Chain:
+    def __init__(self, db: Database, state: State) -> None:
+        self._db, self._state = db, state
+        self.vessel: str = state.get("vessel")
+        self.id: str = state.get("chain")
+
+    def append(
+        self,
+        kind: RecordKind,
+        subject: str,
+        time_s: int,
+        data: Json,
+        position: tuple[float | None, float | None] = (None, None),
+    ) -> int:
+        # The head is kept apart, so that records cut from the end leave a gap and their numbers are not reused.
+        seq, previous_hash = self.head
+        record = Record(self.vessel, self.id, seq + 1, kind, time_s, canonical(data))
+        record = replace(record, hash=record.hash_after(previous_hash))
+        self._db.conn.execute(
+            "INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            (record.seq, kind, subject, time_s, record.data_json, bytes.fromhex(record.hash), *position),
+        )
+        self._state.set("head", (record.seq, record.hash))
+        return record.seq
+
+    @property
+    def head(self) -> tuple[int, str]:
+        """The number and the hash of the last record."""
+        seq, last_hash = self._state.get("head", (0, BEFORE_THE_FIRST))
+        return seq, last_hash
+
+    def _records(self, condition: str, *parameters: Any) -> Iterator[Record]:
+        for seq, kind, time_s, data, digest, lat, lon in self._db.execute(
+            f"{_SELECT} {condition}", parameters
+        ):
+            text = digest.hex() if isinstance(digest, bytes) else str(digest)
+            yield Record(self.vessel, self.id, seq, kind, time_s, data, text, lat, lon)
+
+    def after(self, seq: int, limit: int = -1) -> Iterator[Record]:
+        return self._records("WHERE seq > ? ORDER BY seq LIMIT ?", seq, limit)
+
+    def about(self, kind: RecordKind, subject: str) -> list[Record]:
+        return list(self._records(f"WHERE {_INDEXED} AND subject = ? ORDER BY time_s, seq", kind, subject))
+
+    def within(self, kind: RecordKind, subject: str, start_s: int, end_s: int) -> list[Record]:
+        condition = f"WHERE {_INDEXED} AND subject = ? AND time_s >= ? AND time_s < ? ORDER BY time_s, seq"
+        return list(self._records(condition, kind, subject, start_s, end_s))
+
+    def latest(self, kind: RecordKind, start_s: int, end_s: int) -> dict[int, Record]:
+        """Of accounts, whose subject is empty: by start, the record that stands."""
+        newest = (
+            f"SELECT max(seq) FROM records WHERE {_INDEXED} AND subject = '' AND time_s >= ? AND time_s < ?"
+        )
+        found = self._records(f"WHERE seq IN ({newest} GROUP BY time_s)", kind, start_s, end_s)
+        return {record.time_s: record for record in found}
+
+    def newest(self, kind: RecordKind, limit: int) -> list[Record]:
+        chosen = f"SELECT seq FROM records WHERE {_INDEXED} ORDER BY seq DESC LIMIT ?"
+        return list(self._records(f"WHERE seq IN ({chosen}) ORDER BY seq DESC", kind, limit))
+
+    def add_event(self, event: Event) -> None:
+        """An event that is there already, as when a log is replayed again, is not added."""
+        data = {"code": event.code, "message": event.message}
+        if all(
+            other.data != data for other in self.within("event", event.code, event.time_s, event.time_s + 1)
+        ):
+            self.append("event", event.code, event.time_s, data)

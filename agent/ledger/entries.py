@@ -1,0 +1,49 @@
+"""Entries, which are records in the chain. One is never changed: a later record withdraws it."""
+
+from agent.errors import InputError
+from agent.facts import Entry
+from agent.ledger.chain import Chain
+from agent.ledger.state import State
+from agent.times import LATEST_S
+
+_WITHDRAWAL = "withdrawal"
+
+
+class Entries:
+    def __init__(self, chain: Chain, state: State) -> None:
+        self._chain, self._state = chain, state
+
+    def add(self, entry: Entry, source: str) -> int:
+        self._state.mark_stale(entry.time_s, f"{entry.kind} entered")
+        data = {"entry": entry.kind, "values": entry.values, "source": source}
+        return self._chain.append("entry", entry.kind, entry.time_s, data)
+
+    def withdraw(self, number: int, reason: str) -> Entry:
+        record = next(self._chain.after(number - 1, 1), None) if 0 < number < 2**62 else None
+        if (
+            not record
+            or record.seq != number
+            or record.kind != "entry"
+            or record.data["entry"] == _WITHDRAWAL
+        ):
+            raise InputError(f"there is no entry {number}; `shipfuel entries` lists them")
+        if number in self.withdrawn_numbers():
+            raise InputError(f"entry {number} is withdrawn already")
+        entry = Entry(record.time_s, record.data["entry"], record.data["values"], number)
+        self._state.mark_stale(entry.time_s, f"{entry.kind} withdrawn")
+        data = {"entry": _WITHDRAWAL, "values": {"withdraws": number, "reason": reason}, "source": "withdraw"}
+        self._chain.append("entry", _WITHDRAWAL, entry.time_s, data)
+        return entry
+
+    def withdrawn_numbers(self) -> set[int]:
+        return {record.data["values"]["withdraws"] for record in self._chain.about("entry", _WITHDRAWAL)}
+
+    def all(self, kind: str, start_s: int = 0, end_s: int = LATEST_S) -> list[Entry]:
+        """The withdrawn too, in order of time and then of entry."""
+        records = self._chain.within("entry", kind, start_s, end_s)
+        return [Entry(record.time_s, kind, record.data["values"], record.seq) for record in records]
+
+    def standing(self, kind: str, start_s: int = 0, end_s: int = LATEST_S) -> list[Entry]:
+        entries = self.all(kind, start_s, end_s)
+        withdrawn = self.withdrawn_numbers() if entries else set()
+        return [entry for entry in entries if entry.number not in withdrawn]

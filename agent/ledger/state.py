@@ -1,0 +1,40 @@
+"""The ledger's small, changing values."""
+
+import json
+from typing import Any
+
+from sqlite_utils import Database
+
+from agent.records import canonical
+
+
+class State:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    def get(self, key: str, default: Any = None) -> Any:
+        row = self._db.execute("SELECT value FROM state WHERE key = ?", (key,)).fetchone()
+        return default if row is None or row[0] == "null" else json.loads(row[0])
+
+    def set(self, key: str, value: Any) -> None:
+        """An unchanged value writes nothing, which spares an SD card."""
+        self._db.conn.execute(
+            "INSERT INTO state VALUES (?, ?) ON CONFLICT DO UPDATE SET value = excluded.value "
+            "WHERE value != excluded.value",
+            (key, canonical(value)),
+        )
+
+    @property
+    def stale_from_s(self) -> int | None:
+        """From when the stored accounts may be out of date."""
+        return min(self.stale.values(), default=None)
+
+    @property
+    def stale(self) -> dict[str, int]:
+        """The same, by reason."""
+        stale: dict[str, int] = self.get("stale", {})
+        return stale
+
+    def mark_stale(self, from_s: int, reason: str) -> None:
+        stale = self.stale
+        self.set("stale", stale | {reason: min(from_s, stale.get(reason, from_s))})

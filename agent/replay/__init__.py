@@ -1,0 +1,1 @@
+"""Recorded NMEA logs and track tables, into the ledger."""

@@ -1,0 +1,143 @@
+"""NMEA log files to timed sentences, several files merged by time."""
+
+import codecs
+import gzip
+import heapq
+import re
+import zlib
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
+from pathlib import Path
+from typing import IO
+
+from agent import text
+from agent.config.ship import ShipConfig
+from agent.drivers.decoder import LineDecoder
+from agent.drivers.framing import LineSplitter
+from agent.drivers.readings import Sentence
+from agent.drivers.stamps import stamp_s
+from agent.errors import InputError
+from agent.facts import Event
+from agent.sampling.clock import Clock
+
+Timed = tuple[float, str, Sentence]
+_CHUNK_BYTES = 1 << 16
+_SENTENCE = re.compile(rb"([^\r\n$!]*)[$!][A-Z][A-Z0-9]{3,8},([^\r\n]*)")
+
+
+def read_chunks(path: Path, advance: Callable[[int], None] = lambda _: None) -> Iterator[bytes]:
+    """A file's content, unzipped, and narrowed if it was saved as UTF-16. `advance` is told the bytes read."""
+    try:
+        with path.open("rb") as raw:
+            file: IO[bytes] | gzip.GzipFile = (
+                gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            )
+            read1 = file.read1 if isinstance(file, gzip.GzipFile) else file.read
+            chunk, done = read1(_CHUNK_BYTES), 0
+            encoding = text.wide_or_marked_encoding(chunk)
+            narrow = codecs.getincrementaldecoder(encoding)(errors="replace") if encoding else None
+            while chunk:
+                yield narrow.decode(chunk).encode() if narrow else chunk
+                advance(raw.tell() - done)
+                done, chunk = raw.tell(), read1(_CHUNK_BYTES)
+    except (zlib.error, gzip.BadGzipFile) as error:
+        raise InputError.at(path, None, f"damaged gzip data: {error}") from None
+    except OSError as error:
+        raise InputError.at(path, None, f"cannot be read: {error.strerror}") from None
+
+
+def head_of(path: Path) -> bytes:
+    head = b""
+    try:
+        for chunk in read_chunks(path):
+            if len(head := head + chunk) >= _CHUNK_BYTES:
+                break
+    except EOFError:
+        pass
+    return head
+
+
+def looks_like_nmea(head: bytes) -> bool:
+    return not head.startswith(b"PK\x03\x04") and _SENTENCE.search(head) is not None
+
+
+class LogFile:
+    def __init__(
+        self, path: Path, port: str, head: bytes, config: ShipConfig, require_checksum: bool
+    ) -> None:
+        self.path = path
+        self.notes: list[str] = []
+        sample = _SENTENCE.findall(head)
+        if require_checksum and not any(b"*" in rest for _, rest in sample):
+            require_checksum = False
+            self.notes.append("no sentence has a checksum, so none was asked for")
+        stamps = [stamp_s(prefix or rest.partition(b"*")[2][2:]) for prefix, rest in sample[:200]]
+        self.is_stamped = sum(stamp is not None for stamp in stamps) > len(stamps) / 2
+        orders = {port.mxpgn_order for port in config.inputs} - {"auto"}
+        self.decoder = LineDecoder(
+            port,
+            own_mmsi=config.vessel.mmsi,
+            require_checksum=require_checksum,
+            mxpgn_order=orders.pop() if len(orders) == 1 else "auto",
+        )
+
+    def sentences(self, advance: Callable[[int], None]) -> Iterator[Sentence]:
+        splitter = LineSplitter()
+        try:
+            for chunk in read_chunks(self.path, advance):
+                yield from self.decoder.decode(splitter.split(chunk))
+        except EOFError:
+            self.notes.append("the gzip data end early, as after a power cut; what came before is recorded")
+        yield from self.decoder.decode(splitter.split(b"\n"))
+
+
+def _with_stamps(sentences: Iterator[Sentence]) -> Iterator[tuple[float | None, Sentence]]:
+    """A line with no stamp of its own takes that of the line before."""
+    stamp = None
+    for sentence in sentences:
+        stamp = sentence.stamp_s or stamp
+        yield stamp, sentence
+
+
+class Timing:
+    """Stamped files share the logger's time, and so one clock. Each other file has only its own sentences to go by."""
+
+    def __init__(
+        self, given_midnight_s: int | None, report: Callable[[Event], None], advance: Callable[[int], None]
+    ) -> None:
+        self._given_midnight_s, self._report, self._advance = given_midnight_s, report, advance
+        self.rejected: Counter[str] = Counter()
+
+    def merged(self, logs: Sequence[LogFile]) -> Iterator[Timed]:
+        groups = [[log for log in logs if log.is_stamped], *([log] for log in logs if not log.is_stamped)]
+        streams = [self._timed(group) for group in groups if group]
+        return streams[0] if len(streams) == 1 else heapq.merge(*streams, key=itemgetter(0))
+
+    def _timed(self, logs: Sequence[LogFile]) -> Iterator[Timed]:
+        ready: list[Timed] = []
+        clock = Clock(
+            lambda *timed: ready.append(timed), self._report, given_midnight_s=self._given_midnight_s
+        )
+        streams = [_with_stamps(log.sentences(self._advance)) for log in logs]
+        stream = streams[0] if len(streams) == 1 else heapq.merge(*streams, key=lambda each: each[0] or 0)
+        is_stamped, heard = logs[0].is_stamped, False
+        for stamp, sentence in stream:
+            heard = True
+            clock.feed(sentence, stamp if is_stamped else None)
+            if len(ready) >= 500:
+                yield from ready
+                ready.clear()
+                for log in logs:
+                    log.decoder.ais.wants_station_time = False
+        clock.finish()
+        yield from ready
+        self.rejected += clock.rejected
+        if heard and not clock.basis:
+            raise InputError.at(logs[0].path, None, self._why_no_time(logs[0]))
+
+    def _why_no_time(self, log: LogFile) -> str:
+        tells_time = any(address[2:] in ("RMC", "GGA", "GLL", "ZDA") for address in log.decoder.accepted)
+        if tells_time and self._given_midnight_s is None:
+            return "the log has no date; give the UTC day on which it begins, as in --date 2024-05-31"
+        return "the log tells no time: it has no GNSS fix with a time, and no logger's stamps on its lines"

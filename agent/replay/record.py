@@ -1,0 +1,137 @@
+"""Replay files into the ledger, all of them or none."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from agent.accounts.harvest import store_harvest
+from agent.accounts.settle import settle
+from agent.calc.ship import Ship
+from agent.facts import Json
+from agent.imports.cells import Conventions
+from agent.imports.table import read_table
+from agent.imports.track import track_minutes
+from agent.ledger.store import Ledger
+from agent.replay.logs import LogFile, Timing, head_of, looks_like_nmea, read_chunks
+from agent.sampling.sampler import Harvest, Sampler
+from agent.times import iso
+
+_MINUTES_AT_ONCE = 200
+
+
+@dataclass
+class Outcome:
+    files: list[Json] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    minutes: int = 0
+    new_minutes: int = 0
+    first_s: int | None = None
+    last_s: int | None = None
+    # Readings that were well formed, but could not be true.
+    implausible: dict[str, int] = field(default_factory=dict)
+
+    def store(self, ledger: Ledger, harvest: Harvest) -> None:
+        self.new_minutes += store_harvest(ledger, harvest, "replay")
+        self.minutes += len(harvest.minutes)
+        starts_s = [minute.start_s for minute in harvest.minutes] + [
+            s for s in (self.first_s, self.last_s) if s
+        ]
+        self.first_s, self.last_s = min(starts_s, default=None), max(starts_s, default=None)
+        self.notes += [event.message for event in harvest.events if event.code == "date_rollover"][:1]
+
+    def summary(self) -> Json:
+        return {
+            "minutes": self.minutes,
+            "new_minutes": self.new_minutes,
+            "start": self.first_s and iso(self.first_s),
+            "end": self.last_s and iso(self.last_s + 60),
+            "implausible": self.implausible,
+        }
+
+
+def replay(
+    ship: Ship,
+    ledger: Ledger,
+    paths: Sequence[Path],
+    conventions: Conventions,
+    *,
+    given_midnight_s: int | None = None,
+    require_checksum: bool = True,
+    advance: Callable[[int], None] = lambda _: None,
+) -> Outcome:
+    outcome, logs = Outcome(), list[LogFile]()
+    with ledger.writing():
+        for path in dict.fromkeys(paths):
+            head = head_of(path)
+            if looks_like_nmea(head):
+                port = path.name.partition(".")[0][:24] or "log"
+                port += f"-{len(logs)}" if any(log.decoder.port == port for log in logs) else ""
+                logs.append(LogFile(path, port, head, ship.config, require_checksum))
+            else:
+                _replay_table(ship, ledger, path, conventions, outcome, advance)
+        if logs:
+            _replay_logs(ship, ledger, logs, given_midnight_s, outcome, advance)
+        settle(ship, ledger)
+    return outcome
+
+
+def _replay_table(
+    ship: Ship,
+    ledger: Ledger,
+    path: Path,
+    conventions: Conventions,
+    outcome: Outcome,
+    advance: Callable[[int], None],
+) -> None:
+    track = track_minutes(ship, read_table(path, read_chunks(path, advance)), conventions)
+    harvest = Harvest()
+    for minute in track.minutes:
+        harvest.minutes.append(minute)
+        if len(harvest.minutes) >= _MINUTES_AT_ONCE:
+            outcome.store(ledger, harvest)
+            harvest = Harvest()
+    outcome.store(ledger, harvest)
+    outcome.files.append(
+        {"file": str(path), "kind": "track", "accepted": track.rows, "rejected": track.left_out}
+    )
+    outcome.notes += track.notes
+
+
+def _replay_logs(
+    ship: Ship,
+    ledger: Ledger,
+    logs: Sequence[LogFile],
+    given_midnight_s: int | None,
+    outcome: Outcome,
+    advance: Callable[[int], None],
+) -> None:
+    sampler = Sampler(ship, [log.decoder.port for log in logs], ports_are_inputs=False)
+    timing, add = Timing(given_midnight_s, sampler.emit, advance), sampler.add
+    for timed in timing.merged(logs):
+        add(*timed)
+        if len(sampler.harvest.minutes) >= _MINUTES_AT_ONCE:
+            outcome.store(ledger, sampler.take_harvest())
+    sampler.finish()
+    outcome.store(ledger, sampler.take_harvest())
+    outcome.implausible = dict(sampler.rejected + timing.rejected)
+    for log in logs:
+        decoder = log.decoder
+        outcome.files.append(
+            {
+                "file": str(log.path),
+                "kind": "nmea",
+                "accepted": decoder.accepted.total(),
+                "rejected": dict(decoder.rejected),
+                "ais_messages": decoder.ais.messages,
+                "own_mmsi": decoder.ais.own_mmsi
+                if any(a.endswith("VDO") for a in decoder.accepted)
+                else None,
+            }
+        )
+        outcome.notes += [f"{log.path}: {note}" for note in log.notes]
+        if decoder.rejected["foreign_mmsi"] > 0 and not any(a.endswith("VDO") for a in decoder.accepted):
+            outcome.notes.append(
+                f"{log.path}: its own-ship messages are not from vessel.mmsi, and were left out"
+            )
+        if decoder.rejected["no_checksum"] > 0.05 * decoder.accepted.total():
+            outcome.notes.append(f"{log.path}: many sentences have no checksum; --no-checksum accepts them")

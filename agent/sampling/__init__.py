@@ -1,0 +1,1 @@
+"""Readings to minutes. Live ports and replayed logs take this same path."""

@@ -1,0 +1,189 @@
+"""Every quantity but fuel: one source for each, and its mean by the minute."""
+
+import cmath
+import math
+from collections import Counter
+from collections.abc import Callable
+
+from agent.calc.ship import Ship
+from agent.drivers.readings import OwnVoyage, Position, Revolutions, Value, Wind
+from agent.facts import Event, Minute
+from agent.sampling.positions import Positions
+from agent.sampling.selection import Rank, Selector
+from agent.sampling.series import Series
+from agent.times import HOUR_S, MINUTE_S
+
+_NUMBERS = ("sog_kn", "stw_kn", "turn_rate_deg_min", "wind_speed_kn", "depth_m", "water_temp_c", "shaft_rpm")
+_DIRECTIONS = ("cog_deg", "heading_deg", "wind_from_deg")
+# A transponder repeats its draught every six minutes, and its status with each position.
+_STANDS_FOR_S = {"draught_m": HOUR_S, "nav_status": 10 * MINUTE_S}
+_COURSE_SERVES_AS_HEADING_KN = 2
+_WIND_RANKS = {"north": 0, "apparent": 1, "bow": 2}
+
+
+def _unit_vector(degrees: float) -> complex:
+    return cmath.rect(1, math.radians(degrees))
+
+
+def _degrees(vector: complex) -> float:
+    return math.degrees(cmath.phase(vector)) % 360
+
+
+def _engines_by_number(ship: Ship) -> dict[int, str]:
+    """Which main engine each RPM number is: as the config says, as its meter says, or the only one."""
+    mains = [consumer for consumer in ship.config.consumers if consumer.role == "main"]
+    by_meter = {m.meter.engine: m.name for m in mains if m.meter and m.meter.type not in ("xdr", "modbus")}
+    by_config = {main.rpm_engine: main.name for main in mains if main.rpm_engine is not None}
+    if not (by_meter or by_config) and len(mains) == 1 and mains[0].count == 1:
+        return dict.fromkeys((0, 1) if len(ship.engines) == 1 else (0,), mains[0].name)
+    return by_meter | by_config
+
+
+class Navigation:
+    def __init__(self, ship: Ship, report: Callable[[Event], None], rejected: Counter[str]) -> None:
+        self._ship, self._report = ship, report
+        self.positions = Positions(self._count_leg, report, rejected)
+        self._numbers = {name: Series(0.0) for name in _NUMBERS}
+        self._directions = {name: Series(0j) for name in _DIRECTIONS}
+        self._engine_names = _engines_by_number(ship)
+        self._engine_rpm = {name: Series(0.0) for name in self._engine_names.values()}
+        self._selectors = {name: Selector() for name in (*_NUMBERS, *_DIRECTIONS)}
+        self._engine_selectors = {name: Selector() for name in self._engine_rpm}
+        self._speed, self._speed_heard_s = self._numbers["sog_kn"], 0.0
+        self._standing: dict[str, tuple[float, float]] = {}
+        self._shafts: dict[int, tuple[float, float]] = {}
+        self.voyage: OwnVoyage | None = None
+
+    @property
+    def all_series(self) -> list[Series[float] | Series[complex]]:
+        return [*self._numbers.values(), *self._directions.values(), *self._engine_rpm.values()]
+
+    def add_position(self, fix: Position, source: str, order: int, now_s: float) -> None:
+        if self.positions.is_plausible(fix, source, now_s):
+            rank = (fix.rank, order)
+            if fix.sog_kn is not None:
+                self._add("sog_kn", fix.sog_kn, source, rank, now_s)
+            if fix.cog_deg is not None:
+                self._add("cog_deg", fix.cog_deg, source, rank, now_s)
+            self.positions.add(fix, source, rank, now_s, self._speed_heard_s)
+
+    def add_value(self, reading: Value, source: str, order: int, now_s: float) -> None:
+        quantity, value, rank = reading
+        if quantity == "nav_status":
+            self._standing[quantity] = (now_s, value)
+        elif quantity == "keel_clearance_m":
+            draught_m = self._standing.get("draught_m", (0, self._ship.hull.draught_m))[1]
+            self._add("depth_m", value + draught_m, f"{source} {rank}", (rank, order), now_s)
+        elif quantity in ("sog_kn", "cog_deg"):
+            if not self.positions.has_no_fix(source):
+                self._add(quantity, value, source, (rank, order), now_s)
+        else:
+            self._add(quantity, value, f"{source} {rank}", (rank, order), now_s)
+
+    def _add(self, quantity: str, value: float, source: str, rank: Rank, now_s: float) -> None:
+        if not self._selectors[quantity].accepts(source, rank, now_s):
+            return
+        if quantity in self._numbers:
+            self._numbers[quantity].add(now_s, value)
+            if quantity == "sog_kn":
+                self._speed_heard_s = now_s
+        else:
+            self._directions[quantity].add(now_s, _unit_vector(value))
+
+    def _count_leg(self, start_s: float, end_s: float, speed_kn: float, course_deg: float) -> None:
+        if end_s <= self._speed_heard_s + 1:
+            return
+        course = self._directions["cog_deg"]
+        self._speed.count(start_s, end_s, speed_kn)
+        course.count(start_s, end_s, _unit_vector(course_deg))
+        self._speed.latest, course.latest = speed_kn, _unit_vector(course_deg)
+        self._speed.step_to(end_s)
+        course.step_to(end_s)
+
+    def add_wind(self, wind: Wind, source: str, order: int, now_s: float) -> None:
+        """The wind is kept as true wind over the ground."""
+        course, heading = self._directions["cog_deg"], self._directions["heading_deg"]
+        sog_kn = self._speed.latest if self._speed.is_fresh(now_s) else None
+        bow = heading.latest if heading.is_fresh(now_s) else None
+        if bow is None and course.is_fresh(now_s) and (sog_kn or 0) >= _COURSE_SERVES_AS_HEADING_KN:
+            bow = course.latest
+        vector = (
+            wind.speed_kn * _unit_vector(wind.angle_deg or 0) * (1 if wind.reference == "north" else bow or 1)
+        )
+        if wind.reference == "apparent":
+            if sog_kn is None:
+                return
+            vector -= sog_kn * (course.latest if bow and course.is_fresh(now_s) else bow or 1)
+        has_direction = wind.angle_deg is not None and (wind.reference == "north" or bow is not None)
+        rank = _WIND_RANKS[wind.reference] + (3 if wind.angle_deg is None else 0)
+        if self._selectors["wind_speed_kn"].accepts(f"{source} {rank}", (rank, order), now_s):
+            self._numbers["wind_speed_kn"].add(now_s, abs(vector))
+            if has_direction:
+                self._directions["wind_from_deg"].add(now_s, vector)
+
+    def add_revolutions(self, turning: Revolutions, source: str, order: int, now_s: float) -> None:
+        if turning.of == "engine":
+            name = self._engine_names.get(turning.number)
+            if name and self._engine_selectors[name].accepts(
+                f"{source} {turning.number}", (turning.number, order), now_s
+            ):
+                self._engine_rpm[name].add(now_s, turning.rpm)
+        elif 0 <= turning.number < 10:
+            # Power goes as the cube, so that is how several shafts are averaged.
+            self._shafts[turning.number] = (now_s, turning.rpm)
+            cubes = [rpm**3 for heard_s, rpm in self._shafts.values() if now_s - heard_s <= MINUTE_S]
+            self._add("shaft_rpm", math.cbrt(sum(cubes) / len(cubes)), source, (0, order), now_s)
+
+    def add_voyage(self, voyage: OwnVoyage, now_s: float) -> None:
+        if voyage.draught_m:
+            self._standing["draught_m"] = (now_s, voyage.draught_m)
+        if voyage.destination and voyage.destination != (self.voyage and self.voyage.destination):
+            self._report(
+                Event(
+                    int(now_s), "destination", f"the transponder gives the destination {voyage.destination}"
+                )
+            )
+        if voyage.destination or voyage.draught_m or not self.voyage:
+            self.voyage = voyage
+
+    def fill(self, minute: Minute) -> None:
+        """Move a finished minute's means into it."""
+        start_s, values = minute.start_s, minute.values
+        for name, series in self._numbers.items():
+            if series.sums and (taken := series.take(start_s)):
+                values[name] = taken[0]
+                if name == "sog_kn":
+                    minute.tracked_s, values["distance_nm"] = taken[1], taken[0] * taken[1] / HOUR_S
+        for name, direction in self._directions.items():
+            if direction.sums and (mean := direction.take(start_s)):
+                values[name] = _degrees(mean[0])
+        minute.engine_rpm = {
+            name: rpm[0] for name, series in self._engine_rpm.items() if (rpm := series.take(start_s))
+        }
+        if placed := self.positions.last_in_minute.pop(start_s, None):
+            values["lat"], values["lon"], minute.position_source = placed[0].lat, placed[0].lon, placed[1]
+        values |= self._still_standing(start_s)
+
+    def _still_standing(self, now_s: float) -> dict[str, float]:
+        return {
+            name: value
+            for name, (heard_s, value) in self._standing.items()
+            if now_s - heard_s <= _STANDS_FOR_S[name]
+        }
+
+    def fill_present(self, minute: Minute, now_s: float) -> None:
+        """Fill a minute as if the latest fresh values held throughout it."""
+        values = {name: series.latest for name, series in self._numbers.items() if series.is_fresh(now_s)}
+        values |= {
+            name: _degrees(series.latest)
+            for name, series in self._directions.items()
+            if series.is_fresh(now_s)
+        }
+        if "sog_kn" in values:
+            minute.tracked_s, values["distance_nm"] = MINUTE_S, values["sog_kn"] / 60
+        if (fix := self.positions.latest) and self.positions.pace.is_fresh(now_s):
+            values["lat"], values["lon"], minute.position_source = fix.lat, fix.lon, self.positions.source
+        minute.values = values | self._still_standing(now_s)
+        minute.engine_rpm = {
+            name: series.latest for name, series in self._engine_rpm.items() if series.is_fresh(now_s)
+        }

@@ -1,0 +1,179 @@
+"""Timed sentences in; finished minutes, entries and events out."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from agent.calc.ship import Ship
+from agent.drivers.readings import Flow, NoFix, OwnVoyage, Position, Revolutions, Sentence, Value, Wind
+from agent.facts import Entry, Event, Minute
+from agent.sampling.meters import Baseline, ConsumerMeter
+from agent.sampling.navigation import Navigation
+from agent.sampling.series import Pace
+from agent.times import HOUR_S, MINUTE_S, floor_minute
+
+_EVENTS_OF_A_KIND_AN_HOUR = 6
+
+
+@dataclass
+class Harvest:
+    """What is ready for the ledger. It is stored whole or not at all."""
+
+    minutes: list[Minute] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    baselines: dict[str, Baseline] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.minutes or self.entries or self.events)
+
+
+class Sampler:
+    def __init__(
+        self,
+        ship: Ship,
+        ports: Sequence[str],
+        baselines: Mapping[str, Baseline] | None = None,
+        *,
+        ports_are_inputs: bool = True,
+    ) -> None:
+        """Of equal sources, the one whose port comes first in `ports` is preferred.
+
+        A meter that names its input hears only that port. Replayed files need not be named as inputs, so
+        there it hears them all, unless one is.
+        """
+        self._known_inputs = None if ports_are_inputs else set(ports)
+        self._ship, self._order = ship, {port: index for index, port in enumerate(ports)}
+        self.harvest = Harvest()
+        self.rejected: Counter[str] = Counter()
+        self._event_counts: Counter[tuple[str, int]] = Counter()
+        self._begin(baselines or {})
+
+    def _begin(self, baselines: Mapping[str, Baseline]) -> None:
+        ship = self._ship
+        self.navigation = Navigation(ship, self.emit, self.rejected)
+        self._meters = [
+            ConsumerMeter(consumer, ship.engines[consumer.name], self.emit, self.rejected)
+            for consumer in ship.config.consumers
+            if consumer.meter
+        ]
+        self._lines = {
+            f"{m.name} {index} {line.key}": line for m in self._meters for index, line in enumerate(m.lines)
+        }
+        for key, line in self._lines.items():
+            if self._known_inputs is not None and line.port not in self._known_inputs:
+                line.port = None
+            if key in baselines:
+                line.restore(baselines[key])
+        self._series = [*self.navigation.all_series, *(line.flow for line in self._lines.values())]
+        self._heard = Pace()
+        self._open: dict[int, Minute] = {}
+        self._minute = Minute(0)
+        self._close_after_s = float("inf")
+
+    def take_harvest(self) -> Harvest:
+        harvest, self.harvest = self.harvest, Harvest()
+        return harvest
+
+    def emit(self, fact: Entry | Event) -> None:
+        if isinstance(fact, Entry):
+            self.harvest.entries.append(fact)
+            return
+        # A source that flaps must not fill the ledger and the uplink.
+        key = (fact.code, fact.time_s // HOUR_S)
+        if len(self._event_counts) > 100:
+            self._event_counts.clear()
+        self._event_counts[key] += 1
+        if self._event_counts[key] <= _EVENTS_OF_A_KIND_AN_HOUR:
+            self.harvest.events.append(fact)
+
+    def add(self, now_s: float, clock: str, sentence: Sentence) -> None:
+        if now_s != self._heard.time_s:
+            self._note_time(now_s, clock)
+        navigation, source, order = self.navigation, sentence.source, self._order.get(sentence.port, 0)
+        for reading in sentence.readings:
+            if type(reading) is Value:
+                navigation.add_value(reading, source, order, now_s)
+            elif type(reading) is Position:
+                navigation.add_position(reading, source, order, now_s)
+            elif type(reading) is Wind:
+                navigation.add_wind(reading, source, order, now_s)
+            elif type(reading) is Flow:
+                for meter in self._meters:
+                    meter.add(reading, sentence, now_s)
+            elif type(reading) is Revolutions:
+                navigation.add_revolutions(reading, source, order, now_s)
+            elif type(reading) is NoFix:
+                navigation.positions.lose_fix(source)
+            elif type(reading) is OwnVoyage:
+                navigation.add_voyage(reading, now_s)
+        if now_s >= self._close_after_s:
+            self.advance(now_s)
+
+    def _note_time(self, now_s: float, clock: str) -> None:
+        if now_s < self._heard.time_s:
+            if self._heard.time_s - now_s < 1:
+                return
+            self.finish()
+        last_s, minute = self._heard.time_s, self._minute
+        follows = self._heard.step_to(now_s)
+        if now_s < minute.start_s + MINUTE_S:
+            minute.last_s = now_s - minute.start_s
+            return
+        for start_s in range(floor_minute(last_s if follows else now_s), floor_minute(now_s) + 1, MINUTE_S):
+            minute = self._open_minute(start_s, 0 if follows else now_s - start_s, clock)
+            minute.last_s = min(now_s - start_s, MINUTE_S)
+        self._minute = minute
+
+    def _open_minute(self, start_s: int, first_s: float, clock: str) -> Minute:
+        self._close_after_s = min(self._close_after_s, start_s + MINUTE_S)
+        return self._open.setdefault(start_s, Minute(start_s, first_s, first_s, clock=clock))
+
+    def advance(self, now_s: float) -> None:
+        """Finish each minute that every live source has passed."""
+        paces = (self._heard, *self._series, *(line.counter_pace for line in self._lines.values()))
+        passed_s = [pace.time_s for pace in paces if pace.is_fresh(now_s)]
+        if self.navigation.positions.pace.is_fresh(now_s):
+            passed_s.append(self.navigation.positions.leg_start_s)
+        else:
+            self.navigation.positions.end_leg()
+        self._close_until(min(passed_s, default=now_s))
+        self._close_after_s = max(now_s + 1, min(self._open, default=float("inf")) + MINUTE_S)
+
+    def finish(self) -> None:
+        """Finish every minute, as at the end of a log or when the clock steps back."""
+        self.navigation.positions.end_leg()
+        self._close_until(float("inf"))
+        self._begin({})
+
+    def _close_until(self, passed_s: float) -> None:
+        # A slow source may have bridged minutes in which nothing at all was heard.
+        for series in self._series:
+            for start_s in series.sums.keys() - self._open.keys():
+                self._open_minute(int(start_s), 0, self._minute.clock).last_s = series.sums[start_s][1]
+        for start_s in sorted(self._open):
+            if start_s + MINUTE_S > passed_s:
+                return
+            minute = self._open.pop(start_s)
+            self.navigation.fill(minute)
+            minute.meters = {
+                meter.name: metered for meter in self._meters if (metered := meter.take(start_s))
+            }
+            covered_s = max([minute.tracked_s, *(metered.seconds for metered in minute.meters.values())])
+            if covered_s > minute.seconds:
+                minute.last_s = min(minute.first_s + covered_s, MINUTE_S)
+                minute.first_s = minute.last_s - covered_s
+            if minute.seconds > 0 or "lat" in minute.values:
+                self.harvest.minutes.append(minute)
+            for key, line in self._lines.items():
+                if baseline := line.baseline(start_s + MINUTE_S):
+                    self.harvest.baselines[key] = baseline
+
+    def present(self, now_s: float, clock: str) -> Minute:
+        """The latest fresh values, as one whole minute, so that the accounts' own code can price them."""
+        minute = Minute(
+            floor_minute(now_s), last_s=MINUTE_S if self._heard.is_fresh(now_s) else 0, clock=clock
+        )
+        self.navigation.fill_present(minute, now_s)
+        minute.meters = {meter.name: metered for meter in self._meters if (metered := meter.present(now_s))}
+        return minute

@@ -1,0 +1,52 @@
+"""Users' text files, in whichever encoding an editor or a spreadsheet saved them."""
+
+import codecs
+from pathlib import Path
+
+from agent.errors import InputError
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def wide_or_marked_encoding(head: bytes) -> str | None:
+    """The encoding that a file's first bytes prove, by a byte-order mark or by UTF-16's zero bytes."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:400:2], head[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
+            return encoding
+    return None
+
+
+def decode(content: bytes, file: Path | str) -> str:
+    """Text that is not Unicode is read as Windows-1252, the code page of English and Indonesian Windows."""
+    encoding = wide_or_marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError.at(file, None, f"damaged {encoding} text at byte {error.start}") from None
+        text = content.decode("cp1252", errors="replace")
+    # Ctrl-Z is the end-of-file mark of DOS programs.
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\x00")
+
+
+def read_bytes(path: Path, limit_mb: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > limit_mb * 1_000_000
+            content = b"" if too_large else file.read(limit_mb * 1_000_000 + 1)
+    except OSError as error:
+        raise InputError.at(path, None, f"cannot be read: {error.strerror}") from None
+    if too_large or len(content) > limit_mb * 1_000_000:
+        raise InputError.at(path, None, f"larger than the limit of {limit_mb} MB")
+    return content
