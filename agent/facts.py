@@ -62,9 +62,7 @@ class Minute:
             last_s=round(self.last_s, 1),
             tracked_s=round(self.tracked_s, 1),
             values={name: round(value, MINUTE_DECIMALS[name]) for name, value in self.values.items()},
-            meters={
-                n: Metered(round(m.amount, 5), round(m.seconds, 1), m.unit) for n, m in self.meters.items()
-            },
+            meters={n: Metered(round(m.amount, 5), round(m.seconds, 1), m.unit) for n, m in self.meters.items()},
             engine_rpm={name: round(rpm) for name, rpm in self.engine_rpm.items()},
         )
 
@@ -116,9 +114,7 @@ def merge_parts(parts: Sequence[Minute]) -> Minute:
         values = part.values | whole.values
         if added_s and whole.tracked_s:
             values["distance_nm"] += share * part.values["distance_nm"]
-            values["sog_kn"] += (
-                (part.values["sog_kn"] - values["sog_kn"]) * added_s / (whole.tracked_s + added_s)
-            )
+            values["sog_kn"] += (part.values["sog_kn"] - values["sog_kn"]) * added_s / (whole.tracked_s + added_s)
         whole.values = values
         whole.tracked_s += added_s
         whole.engine_rpm = part.engine_rpm | whole.engine_rpm

@@ -37,15 +37,7 @@ class Record:
         return data
 
     def hash_after(self, previous_hash: str) -> str:
-        fields = (
-            previous_hash,
-            self.vessel,
-            self.chain,
-            str(self.seq),
-            self.kind,
-            iso(self.time_s),
-            self.data_json,
-        )
+        fields = (previous_hash, self.vessel, self.chain, str(self.seq), self.kind, iso(self.time_s), self.data_json)
         return hashlib.sha256("\n".join(fields).encode()).hexdigest()
 
 
@@ -67,6 +59,4 @@ def check_chain(records: Iterable[Record], known_length: int = 0) -> ChainCheck:
         if record.hash != record.hash_after(previous_hash):
             return ChainCheck(count, previous_hash, record.seq, "altered")
         count, previous_hash = record.seq, record.hash
-    return ChainCheck(
-        count, previous_hash, *((count + 1, "missing") if count < known_length else (None, None))
-    )
+    return ChainCheck(count, previous_hash, *((count + 1, "missing") if count < known_length else (None, None)))

@@ -1,10 +1,15 @@
 """Users' text files, in whichever encoding an editor or a spreadsheet saved them."""
 
 import codecs
+import gzip
+import zlib
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import IO
 
 from agent.errors import InputError
 
+_CHUNK_BYTES = 1 << 16
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,3 +55,33 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
     if too_large or len(content) > limit_mb * 1_000_000:
         raise InputError.at(path, None, f"larger than the limit of {limit_mb} MB")
     return content
+
+
+def read_chunks(path: Path, advance: Callable[[int], None] = lambda _: None) -> Iterator[bytes]:
+    """A file's content, unzipped, and narrowed if it was saved as UTF-16. `advance` is told the bytes read."""
+    try:
+        with path.open("rb") as raw:
+            file: IO[bytes] | gzip.GzipFile = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            read1 = file.read1 if isinstance(file, gzip.GzipFile) else file.read
+            chunk, done = read1(_CHUNK_BYTES), 0
+            encoding = wide_or_marked_encoding(chunk)
+            narrow = codecs.getincrementaldecoder(encoding)(errors="replace") if encoding else None
+            while chunk:
+                yield narrow.decode(chunk).encode() if narrow else chunk
+                advance(raw.tell() - done)
+                done, chunk = raw.tell(), read1(_CHUNK_BYTES)
+    except (zlib.error, gzip.BadGzipFile) as error:
+        raise InputError.at(path, None, f"damaged gzip data: {error}") from None
+    except OSError as error:
+        raise InputError.at(path, None, f"cannot be read: {error.strerror}") from None
+
+
+def head_of(path: Path) -> bytes:
+    head = b""
+    try:
+        for chunk in read_chunks(path):
+            if len(head := head + chunk) >= _CHUNK_BYTES:
+                break
+    except EOFError:
+        pass
+    return head

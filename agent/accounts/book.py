@@ -9,8 +9,8 @@ from agent.calc.calibration import Calibration
 from agent.calc.figures import ConsumerSpans, Figures
 from agent.calc.ship import Ship
 from agent.calc.situation import Situation
-from agent.calc.spans import Doubt, Span
-from agent.calc.stated import WEATHER_HOLDS_S
+from agent.calc.spans import Doubt
+from agent.calc.stated import WEATHER_HOLDS_S, Entries
 from agent.calc.stops import Stop, find_stops
 from agent.calc.totals import Totals, add_into, rounded, total_of
 from agent.calc.voyages import Voyage, find_voyages
@@ -66,11 +66,7 @@ class Book:
             kept = kept[: kept.index(calls[-1])]
         from_s = min([from_s, *(stop.start_s for stop in stored[len(kept) :])])
         track = self.ledger.minutes.track(from_s)
-        first_s = (
-            int(track.times_s[0])
-            if len(track.times_s) and self.ledger.minutes.last_before(from_s) is None
-            else 0
-        )
+        first_s = int(track.times_s[0]) if len(track.times_s) and self.ledger.minutes.last_before(from_s) is None else 0
         found = find_stops(self.ship.config, track, kept, first_s)
         return kept + found, _first_difference_s(stored[len(kept) :], found)
 
@@ -86,36 +82,35 @@ class Book:
         from_s = min(self._changed_from_s - 2 * WEATHER_HOLDS_S, self._stops_and_change[1] - REACH_S)
         if any(reason.startswith("logbook") for reason in self.ledger.state.stale):
             # A reading can show the one before it to be a slip, which joins the spans on either side of that.
-            from_s = min(
-                [from_s, *[time_s for time_s in self._reading_times_s if time_s < self._changed_from_s][-3:]]
-            )
+            from_s = min([from_s, *[time_s for time_s in self._reading_times_s if time_s < self._changed_from_s][-3:]])
         if "counter withdrawn" in self.ledger.state.stale:
             from_s -= spans.LONGEST_SPAN_S
         from_s = self._widened(from_s, LATEST_S)[0]
         return period_around(from_s, "day", self.zone)[0] if from_s > DAY_S else 0
 
-    def _widened(self, start_s: int, end_s: int, more: Sequence[Span] = ()) -> Period:
-        touching = [span for span in (*self._all_spans, *more) if span[0] < end_s and span[1] > start_s]
+    def _widened(self, start_s: int, end_s: int) -> Period:
+        touching = [span for span in self._all_spans if span[0] < end_s and span[1] > start_s]
         return min([start_s, *(span[0] for span in touching)]), max([end_s, *(span[1] for span in touching)])
 
     def calibrations(self, in_force_from_s: int = LATEST_S) -> list[Calibration]:
         return calibration.still_valid(self.ship, self.ledger.calibrations(in_force_from_s))
 
-    def figures(self, start_s: int, end_s: int, more_spans: Sequence[Span] = ()) -> Figures:
+    def figures(self, start_s: int, end_s: int) -> Figures:
         """Figures that hold from start to end. Whole days are worked out, so that any part of one is the same."""
         days = period_around(start_s, "day", self.zone)[0], period_around(end_s - 1, "day", self.zone)[1]
-        start_s, end_s = self._widened(*days, more_spans)
-        timeline = self.ledger.minutes.timeline(
-            floor_minute(start_s - REACH_S), floor_minute(end_s + REACH_S)
-        )
-        standing, reach_s = self.ledger.entries.standing, 2 * WEATHER_HOLDS_S
-        entries = {
-            "weather": standing("weather", timeline.start_s - reach_s, timeline.end_s + reach_s),
-            "cargo": standing("cargo", 0, timeline.end_s),
-            "changeover": standing("changeover", 0, timeline.end_s),
-        }
-        situation = Situation(self.ship, timeline, entries, self.stops)
+        start_s, end_s = self._widened(*days)
+        timeline = self.ledger.minutes.timeline(floor_minute(start_s - REACH_S), floor_minute(end_s + REACH_S))
+        situation = Situation(self.ship, timeline, self.entries_for(timeline.start_s, timeline.end_s), self.stops)
         return Figures(situation, self.spans, self.calibrations(timeline.start_s))
+
+    def entries_for(self, start_s: int, end_s: int) -> Entries:
+        """The entries that bear on the model within a span."""
+        standing, reach_s = self.ledger.entries.standing, 2 * WEATHER_HOLDS_S
+        return {
+            "weather": standing("weather", start_s - reach_s, end_s + reach_s),
+            "cargo": standing("cargo", 0, end_s),
+            "changeover": standing("changeover", 0, end_s),
+        }
 
     def days_with_facts(self, start_s: int, end_s: int) -> Iterator[Period]:
         while start_s < end_s:
@@ -143,10 +138,7 @@ class Book:
             return []
         span = period_around(wanted[0][0], "day", self.zone)[0], wanted[-1][1]
         recorded = self.ledger.chain.latest("day", span[0], min(span[1], self.stale_from_s))
-        with_facts = {
-            *recorded,
-            *(day[0] for day in self.days_with_facts(max(span[0], self.stale_from_s), span[1])),
-        }
+        with_facts = {*recorded, *(day[0] for day in self.days_with_facts(max(span[0], self.stale_from_s), span[1]))}
         results: list[Totals] = [{} for _ in wanted]
         to_work_out: dict[Period, Totals] = {}
         for (start_s, end_s), result in zip(wanted, results, strict=True):
@@ -168,9 +160,7 @@ class Book:
         return find_voyages(self.stops, self.ledger.entries.standing("movement"), first_s, self.extent)
 
     def voyage_totals(self, voyages: Sequence[Voyage]) -> list[Totals]:
-        recorded = {
-            start_s: r.data for start_s, r in self.ledger.chain.latest("voyage", 0, self.stale_from_s).items()
-        }
+        recorded = {start_s: r.data for start_s, r in self.ledger.chain.latest("voyage", 0, self.stale_from_s).items()}
         known = {
             voyage: data["totals"]
             for voyage in voyages
@@ -179,9 +169,7 @@ class Book:
             and data["end"] == iso(voyage.end_s)
         }
         rest = [voyage for voyage in voyages if voyage not in known]
-        known |= dict(
-            zip(rest, self.totals([(voyage.start_s, voyage.end_s) for voyage in rest]), strict=True)
-        )
+        known |= dict(zip(rest, self.totals([(voyage.start_s, voyage.end_s) for voyage in rest]), strict=True))
         return [rounded(known[voyage]) for voyage in voyages]
 
 

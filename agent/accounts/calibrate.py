@@ -26,9 +26,7 @@ def fit(
     soundings = standing("soundings") if use_tanks else []
     tanks = spans.tank_spans(soundings, standing("bunkers"))
     # Each span has a sounding at either end.
-    tank_error_l = (
-        math.sqrt(2) * SOUNDING_ERROR_SHARE * max((e.values["litres"] for e in soundings), default=0)
-    )
+    tank_error_l = math.sqrt(2) * SOUNDING_ERROR_SHARE * max((e.values["litres"] for e in soundings), default=0)
 
     def ending_in(found: Sequence[Span], first_s: int, last_s: int) -> list[Span]:
         return [span for span in found if span.start_s >= start_s and first_s < span.end_s <= last_s]

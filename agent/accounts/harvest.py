@@ -14,11 +14,11 @@ def store_harvest(ledger: Ledger, harvest: Harvest, source: str) -> int:
                 ledger.entries.add(entry, source)
         for event in harvest.events:
             ledger.chain.add_event(event)
+        if metered := {name for minute in harvest.minutes for name in minute.meters}:
+            ledger.state.set("metered", sorted(metered.union(ledger.state.get("metered", []))))
         if harvest.baselines:
             known = counter_baselines(ledger)
-            later = {
-                key: new for key, new in harvest.baselines.items() if new[0] >= known.get(key, (0, 0))[0]
-            }
+            later = {key: new for key, new in harvest.baselines.items() if new[0] >= known.get(key, (0, 0))[0]}
             ledger.state.set("counters", known | later)
     return stored
 

@@ -21,12 +21,12 @@ from agent.records import Record, RecordKind
 from agent.times import LATEST_S, iso, local_date
 
 
-def settle(ship: Ship, ledger: Ledger) -> None:
+def settle(ship: Ship, ledger: Ledger, complete_before_s: int = LATEST_S) -> None:
     """Afterwards the chain holds every figure that `report` gives."""
     with ledger.writing():
         _record_particulars(ship, ledger)
         book = Book(ship, ledger)
-        _summarise(book, LATEST_S)
+        _summarise(book, complete_before_s)
         if book.stale_from_s < LATEST_S:
             _restate_days(book)
             ledger.replace_stops(book.stops)
@@ -35,10 +35,18 @@ def settle(ship: Ship, ledger: Ledger) -> None:
             _restate_voyages(Book(ship, ledger), stale_from_s, reasons)
 
 
-def summarise(ship: Ship, ledger: Ledger, complete_before_s: int) -> None:
+def summarise(ship: Ship, ledger: Ledger, complete_before_s: int) -> bool:
+    """Tell whether the vessel has left or arrived since the accounts were last settled."""
+    if not ledger.minutes.unsummarised(complete_before_s):
+        return False
     with ledger.writing():
-        if ledger.minutes.unsummarised(complete_before_s):
-            _summarise(Book(ship, ledger), complete_before_s)
+        book = Book(ship, ledger)
+        _summarise(book, complete_before_s)
+        if not book.voyages:
+            return False
+        voyage = book.voyages[-1]
+        recorded = ledger.chain.latest("voyage", voyage.start_s, LATEST_S).get(voyage.start_s)
+        return not recorded or bool(recorded.data.get("arrival")) != bool(voyage.arrival_s)
 
 
 def _record_particulars(ship: Ship, ledger: Ledger) -> None:
@@ -54,10 +62,7 @@ def _summarise(book: Book, complete_before_s: int) -> None:
     for period, figures in book.worked_out(ledger.minutes.unsummarised(complete_before_s)):
         part = figures.timeline.between(*period)
         placed = np.flatnonzero(~np.isnan(figures.timeline["lat"][part]))
-        lat, lon = (
-            float(figures.timeline[name][part][placed[-1]]) if len(placed) else None
-            for name in ("lat", "lon")
-        )
+        lat, lon = (float(figures.timeline[name][part][placed[-1]]) if len(placed) else None for name in ("lat", "lon"))
         ledger.chain.append("summary", "", period[0], _summary(figures, period), (lat, lon))
         ledger.minutes.mark_summarised(period[0])
 
@@ -104,9 +109,7 @@ def _restate_days(book: Book) -> None:
         with_facts = figures.timeline.recorded_s > 0
         for seen in figures.measured.values():
             with_facts = with_facts | seen.in_span
-        times_s = figures.timeline.times_s[figures.timeline.between(*day)][
-            with_facts[figures.timeline.between(*day)]
-        ]
+        times_s = figures.timeline.times_s[figures.timeline.between(*day)][with_facts[figures.timeline.between(*day)]]
         if len(times_s):
             data = {
                 "date": local_date(day[0], book.zone).isoformat(),
@@ -143,11 +146,7 @@ def _restate_voyages(book: Book, stale_from_s: int, reasons: Iterable[str]) -> N
     changed = []
     for voyage in book.voyages:
         old, data = standing.pop(voyage.start_s, None), voyage_data(book.ship, voyage)
-        if (
-            not old
-            or voyage.end_s > stale_from_s
-            or any(old.data.get(key) != value for key, value in data.items())
-        ):
+        if not old or voyage.end_s > stale_from_s or any(old.data.get(key) != value for key, value in data.items()):
             changed.append((voyage, data, old))
     for old in standing.values():
         _cancel(book, "voyage", old, reasons)

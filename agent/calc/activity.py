@@ -49,9 +49,7 @@ def find_activity(ship: Ship, timeline: Timeline, stops: Sequence[Stop]) -> Acti
     fishing = ship.vessel.type == "fishing"
     driven = (speed_kn >= (1.5 if fishing else 1.0)) & ~stopped
     running = near(driven, 5) | (near(driven, 30 if fishing else 15) & ~stopped)
-    running = np.where(
-        np.isnan(timeline["shaft_rpm"]), running, (timeline["shaft_rpm"] > 1) | (running & ~driven)
-    )
+    running = np.where(np.isnan(timeline["shaft_rpm"]), running, (timeline["shaft_rpm"] > 1) | (running & ~driven))
 
     working = np.zeros(len(timeline), dtype=bool)
     if ship.vessel.gear:
@@ -63,9 +61,7 @@ def find_activity(ship: Ship, timeline: Timeline, stops: Sequence[Stop]) -> Acti
 
 def _modes(timeline: Timeline, speed_kn: Floats, stops: Sequence[Stop]) -> Ints:
     mode = np.full(len(timeline), SEA)
-    nearby = [
-        s for s in stops if s.end_s > timeline.start_s - REACH_S and s.start_s < timeline.end_s + REACH_S
-    ]
+    nearby = [s for s in stops if s.end_s > timeline.start_s - REACH_S and s.start_s < timeline.end_s + REACH_S]
     for stop in nearby:
         if not stop.is_call:
             continue

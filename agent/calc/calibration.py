@@ -94,9 +94,7 @@ def signature(ship: Ship, engine: Engine) -> list[float]:
 
 def still_valid(ship: Ship, calibrations: Sequence[Calibration]) -> list[Calibration]:
     """The calibrations, without the consumers whose bare model has changed since."""
-    signatures = (
-        {name: signature(ship, engine) for name, engine in ship.engines.items()} if calibrations else {}
-    )
+    signatures = {name: signature(ship, engine) for name, engine in ship.engines.items()} if calibrations else {}
 
     def fits(name: str, kept: ConsumerCalibration) -> bool:
         now = signatures.get(name, [])
@@ -111,17 +109,11 @@ def still_valid(ship: Ship, calibrations: Sequence[Calibration]) -> list[Calibra
 def rates(situation: Situation, engine: Engine, calibrations: Sequence[Calibration]) -> Rates:
     ship, timeline = situation.ship, situation.timeline
     by_speed_l_h = situation.terms_l_h(engine)
-    has_rpm = (
-        ~np.isnan(situation.rpm(engine)) & (engine.role == "main") & (not ship.vessel.controllable_pitch)
-    )
-    bare_terms_l_h = (
-        situation.terms_l_h(engine, situation.rated_rpm(engine)) if has_rpm.any() else by_speed_l_h
-    )
+    has_rpm = ~np.isnan(situation.rpm(engine)) & (engine.role == "main") & (not ship.vessel.controllable_pitch)
+    bare_terms_l_h = situation.terms_l_h(engine, situation.rated_rpm(engine)) if has_rpm.any() else by_speed_l_h
     bare_l_h = bare_terms_l_h @ terms.prior(ship, engine).weights
     flags = [np.zeros(len(timeline), dtype=bool) for _ in range(2)]
-    result = Rates(
-        bare_l_h, terms.bare_error_l_h(ship, engine, bare_terms_l_h), _BARE_SCATTER * bare_l_h, *flags
-    )
+    result = Rates(bare_l_h, terms.bare_error_l_h(ship, engine, bare_terms_l_h), _BARE_SCATTER * bare_l_h, *flags)
 
     until_s = timeline.end_s
     for calibration in reversed(calibrations):
@@ -151,7 +143,7 @@ def _apply(
         day = places[slice(*np.searchsorted(timeline.times_s[places], (start_s, end_s)))]
         # The weights' errors partly cancel over a day's usual work, and grow on a day unlike those measured.
         whole = (timeline.recorded_s[day] + 1e-6) @ terms_l_h[day]
-        unsure = float(ratio(np.sqrt(max(0.0, whole @ covariance @ whole)), whole @ weights))
+        unsure = float(ratio(np.sqrt(max(0.0, float(whole @ covariance @ whole))), whole @ weights))
         age_days = max(0, start_s - kept.end_s, kept.start_s - end_s) / DAY_S
         drift = np.sqrt(fit.drift**2 + min(unsure, 1) ** 2 + min(_AGEING_A_DAY * age_days, _MOST_AGEING) ** 2)
         result.fuel_l_h[day] = terms_l_h[day] @ weights

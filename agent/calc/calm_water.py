@@ -30,12 +30,7 @@ _RANGES: dict[Method, _Ranges] = {
         "Froude number": (0, 0.5),
     },
 }
-_HOLLENBACH_TWIN: _Ranges = {
-    "length": (31, 207),
-    "Cb": (0.51, 0.78),
-    "L/B": (3.96, 7.13),
-    "B/T": (2.31, 6.11),
-}
+_HOLLENBACH_TWIN: _Ranges = {"length": (31, 207), "Cb": (0.51, 0.78), "L/B": (3.96, 7.13), "B/T": (2.31, 6.11)}
 # Limits on the slope of log resistance against log speed. Real curves lie between them. Regressions that
 # are used on an odd hull do not: they dip after a hump, or leap.
 _SLOPES = (0.5, 7.0)
@@ -77,9 +72,7 @@ def resistance_curve_n(method: Method, hull: Hull, speeds_m_s: Floats) -> Floats
     elif method == "van_oortmerssen":
         raw_n = oortmerssen.resistance_n(hull, speeds_m_s)
     else:
-        raw_n = holtrop.resistance(
-            hull, speeds_m_s, edition=1982 if method == "holtrop_1982" else 1984
-        ).total_n
+        raw_n = holtrop.resistance(hull, speeds_m_s, edition=1982 if method == "holtrop_1982" else 1984).total_n
     log_speed, (least, most) = np.log(speeds_m_s), _SLOPES
     log_n = np.maximum.accumulate(np.log(raw_n) - least * log_speed) + least * log_speed
     return floats(np.exp(np.minimum.accumulate(log_n - most * log_speed) + most * log_speed))

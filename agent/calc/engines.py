@@ -89,17 +89,13 @@ def make_engine(consumer: Consumer, power_kw: float, fuel: FuelProperties, notes
         by_year = 0 if year < 2000 else 1 if year < 2011 else 2
         tier = notes.take(f"{key}.nox_tier", consumer.nox_tier, by_year, "from the year")
     row = _SFOC_G_KWH["high" if consumer.role == "auxiliary" else engine_class]
-    usual_g_kwh = (
-        row[0 if year <= 1983 else 1 if year <= 2000 else 2] * energy_mj_kg("diesel") / fuel.energy_mj_kg
-    )
+    usual_g_kwh = row[0 if year <= 1983 else 1 if year <= 2000 else 2] * energy_mj_kg("diesel") / fuel.energy_mj_kg
     sfoc_g_kwh = notes.take(f"{key}.sfoc_g_kwh", consumer.sfoc_g_kwh, usual_g_kwh, "IMO study, table 19")
     full_l_h = power_kw * sfoc_g_kwh / 1000 / fuel.density_kg_l
     idle_l_h = 0.0
     if consumer.role == "main":
         basis = f"{_IDLE_SHARE_OF_FULL_FLOW:.1%} of full flow"
-        idle_l_h = notes.take(
-            f"{key}.idle_l_h", consumer.idle_l_h, _IDLE_SHARE_OF_FULL_FLOW * full_l_h, basis
-        )
+        idle_l_h = notes.take(f"{key}.idle_l_h", consumer.idle_l_h, _IDLE_SHARE_OF_FULL_FLOW * full_l_h, basis)
     # Licences understate power, so the ceiling is generous; more so where the power is itself a guess.
     ceiling_l_h = consumer.max_flow_l_h or (3 if consumer.power_kw else 30) * full_l_h
     return Engine(

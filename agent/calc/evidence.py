@@ -29,9 +29,7 @@ def _joined(pieces: Sequence[Readings]) -> Readings:
 
 
 def _one(span: Span, terms_l: Floats, litres: float, error_l: float, hours: float) -> Readings:
-    return Readings(
-        *(floats([value]) for value in (span.start_s, span.end_s, terms_l, litres, error_l, hours))
-    )
+    return Readings(*(floats([value]) for value in (span.start_s, span.end_s, terms_l, litres, error_l, hours)))
 
 
 @dataclass
@@ -53,11 +51,7 @@ class Evidence:
     def add_consumer(self, figures: Figures, engine: Engine, logbook: Sequence[Span], part: slice) -> None:
         """The meter's minutes within `part`, and the given spans of the logbook."""
         situation, timeline = figures.situation, figures.timeline
-        own, seen, known_s = (
-            self._own[engine.name],
-            figures.measured[engine.name],
-            situation.modelled_s(engine),
-        )
+        own, seen, known_s = (self._own[engine.name], figures.measured[engine.name], situation.modelled_s(engine))
         terms_l_h = np.hstack((situation.terms_l_h(engine), self._rpm_terms_l_h(situation, engine)))
 
         metered = np.flatnonzero(((seen.meter_s > 0) & (known_s > 0))[part]) + part.start
@@ -69,9 +63,7 @@ class Evidence:
                 for column in (terms_l_h[metered] * hours[:, None], seen.meter_l[metered])
             ]
             ends_s = np.maximum.reduceat(starts_s, first) + 60
-            blocks = Readings(
-                starts_s[first], ends_s, sums[0], sums[1], 0 * ends_s, np.add.reduceat(hours, first)
-            )
+            blocks = Readings(starts_s[first], ends_s, sums[0], sums[1], 0 * ends_s, np.add.reduceat(hours, first))
             own.pieces.append(blocks)
             own.rests_on.add("meter")
 
@@ -98,13 +90,8 @@ class Evidence:
                 # Where the config does not tell it, the reading at full power follows from the model's load.
                 load = situation.power_kw[turning].mean() / self._ship.main_power_kw
                 implied_rpm = float(np.cbrt((situation.rpm(engine)[turning] ** 3).mean() / load))
-                own.rpm_kind, own.rated_rpm = (
-                    situation.rpm_kind(engine),
-                    situation.rated_rpm(engine) or implied_rpm,
-                )
-        return situation.terms_l_h(
-            engine, own.rated_rpm if own.rpm_kind == situation.rpm_kind(engine) else None
-        )
+                own.rpm_kind, own.rated_rpm = (situation.rpm_kind(engine), situation.rated_rpm(engine) or implied_rpm)
+        return situation.terms_l_h(engine, own.rated_rpm if own.rpm_kind == situation.rpm_kind(engine) else None)
 
     def add_tanks(self, figures: Figures, spans: Sequence[Span], error_l: float) -> None:
         situation, engines = figures.situation, self._ship.engines.values()
@@ -132,9 +119,7 @@ class Evidence:
             fitted |= self._fit_tanks(fitted, half_life_days)
         return fitted
 
-    def _fit_own(
-        self, engine: Engine, own: _Gathered, half_life_days: float | None
-    ) -> ConsumerCalibration | None:
+    def _fit_own(self, engine: Engine, own: _Gathered, half_life_days: float | None) -> ConsumerCalibration | None:
         both, prior = _joined(own.pieces), terms.prior(self._ship, engine)
         by_speed, by_rpm = (both._replace(terms_l=half) for half in np.hsplit(both.terms_l, 2))
         if not _says_enough(by_speed, prior, engine.litres(engine.fuel_mj_h(engine.power_kw))):
@@ -154,32 +139,21 @@ class Evidence:
         readings, engines = _joined(self._tanks), list(self._ship.engines.values())
         edges = np.cumsum([len(terms.term_names(engine)) for engine in engines])
         terms_l = dict(zip(self._ship.engines, np.hsplit(readings.terms_l, edges[:-1]), strict=True))
-        left_l = readings.measured_l - sum(
-            terms_l[name] @ kept.by_speed.weights for name, kept in fitted.items()
-        )
+        left_l = readings.measured_l - sum(terms_l[name] @ kept.by_speed.weights for name, kept in fitted.items())
         rest = [engine for engine in engines if engine.name not in fitted]
         priors = [terms.prior(self._ship, engine) for engine in rest]
         ends = np.cumsum([len(prior.weights) for prior in priors]).tolist()
         blocks = [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
-        joint = terms.Prior(
-            np.concatenate([prior.weights for prior in priors]), np.zeros((ends[-1], ends[-1]))
-        )
+        joint = terms.Prior(np.concatenate([prior.weights for prior in priors]), np.zeros((ends[-1], ends[-1])))
         for block, prior in zip(blocks, priors, strict=True):
             joint.covariance[block, block] = prior.covariance
-        readings = readings._replace(
-            terms_l=np.hstack([terms_l[engine.name] for engine in rest]), measured_l=left_l
-        )
-        if (
-            readings.measured_l.sum() < 3 * readings.error_l.max()
-            or not (readings.terms_l @ joint.weights).any()
-        ):
+        readings = readings._replace(terms_l=np.hstack([terms_l[engine.name] for engine in rest]), measured_l=left_l)
+        if readings.measured_l.sum() < 3 * readings.error_l.max() or not (readings.terms_l @ joint.weights).any():
             return {}
         fit, set_aside = regression.fit(readings, joint, half_life_days)
         results = {}
         for engine, block in zip(rest, blocks, strict=True):
-            own = replace(
-                fit, weights=fit.weights[block], covariance=[row[block] for row in fit.covariance[block]]
-            )
+            own = replace(fit, weights=fit.weights[block], covariance=[row[block] for row in fit.covariance[block]])
             share = ratio(terms_l[engine.name] @ own.weights, readings.terms_l @ fit.weights)
             own_readings = readings._replace(terms_l=terms_l[engine.name], measured_l=share * left_l)
             results[engine.name] = self._result(engine, ["tanks"], own_readings, own, set_aside)
@@ -214,6 +188,4 @@ def _is_covered(situation: Situation, engine: Engine, within: slice) -> bool:
     if engine.role != "main":
         return bool(np.mean(timeline.recorded_s[within]) >= 0.8 * 60)
     missed_nm = (timeline.gaps.speed_kn[within] * (timeline.tracked_s[within] == 0)).sum() / 60
-    return bool(
-        timeline.tracked_s[within].any() and missed_nm <= 0.03 * np.nansum(timeline["distance_nm"][within])
-    )
+    return bool(timeline.tracked_s[within].any() and missed_nm <= 0.03 * np.nansum(timeline["distance_nm"][within]))

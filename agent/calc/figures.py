@@ -34,15 +34,11 @@ class Figures:
     ) -> None:
         self.situation, self.timeline = situation, situation.timeline
         engines = situation.ship.engines
-        self.rates = {
-            name: calibration.rates(situation, engine, calibrations) for name, engine in engines.items()
-        }
+        self.rates = {name: calibration.rates(situation, engine, calibrations) for name, engine in engines.items()}
         self.measured = measured.read_meters(situation, self.rates)
         self.columns = self._navigation()
         for name, engine in engines.items():
-            measured.share_out(
-                situation, engine, self.measured[name], self.rates[name].fuel_l_h, *spans[name]
-            )
+            measured.share_out(situation, engine, self.measured[name], self.rates[name].fuel_l_h, *spans[name])
             add_into(self.columns, self._fuel(engine))
         self.columns["transport"] = self._transport()
         self.columns["steady"] = fouling.steady_columns(situation, self.measured)

@@ -30,19 +30,10 @@ def _steady(situation: Situation) -> Flags:
     least_depth_m = np.maximum(
         3 * np.sqrt(ship.hull.beam_m * now.draught_m), 2.75 * (now.stw_kn * KNOT_M_S) ** 2 / G_M_S2
     )
-    unfit = (
-        (now.wind_speed_kn > _MOST_WIND_KN)
-        | (now.water_temp_c <= _LEAST_WATER_C)
-        | (now.depth_m < least_depth_m)
-    )
+    unfit = (now.wind_speed_kn > _MOST_WIND_KN) | (now.water_temp_c <= _LEAST_WATER_C) | (now.depth_m < least_depth_m)
     steady: Flags = sliding_window_view(speeds_kn, 10).std(axis=1) <= _MOST_SPEED_SPREAD_KN
-    return (
-        steady
-        & ~unfit
-        & (activity.mode == SEA)
-        & ~activity.working_gear
-        & (now.stw_kn >= 0.5 * ship.top_speed_kn)
-    )
+    steady &= ~unfit & (activity.mode == SEA) & ~activity.working_gear & (now.stw_kn >= 0.5 * ship.top_speed_kn)
+    return steady
 
 
 def steady_columns(situation: Situation, measured: Mapping[str, Measured]) -> Totals:
@@ -78,19 +69,14 @@ def extra_fuel(days: Sequence[Totals]) -> list[tuple[float, float] | None]:
             sums = reference.setdefault(tenth, [0.0, 0.0])
             sums[0] += band.get("measured_l", 0)
             sums[1] += band["expected_l"]
-    factors = {
-        tenth: measured_l / expected_l for tenth, (measured_l, expected_l) in reference.items() if measured_l
-    }
+    factors = {tenth: measured_l / expected_l for tenth, (measured_l, expected_l) in reference.items() if measured_l}
     level = 1.0
     for day in days:
         known = {tenth: band for tenth, band in day.items() if tenth in factors}
         hours = sum(band["hours"] for band in known.values())
         if hours >= _LEAST_STEADY_H:
             measured_l = sum(band.get("measured_l", 0) for band in known.values())
-            level = (
-                measured_l / sum(band["expected_l"] * factors[tenth] for tenth, band in known.items())
-                or level
-            )
+            level = measured_l / sum(band["expected_l"] * factors[tenth] for tenth, band in known.items()) or level
         results.append((hours, level - 1) if hours >= _LEAST_STEADY_H else None)
         for tenth, band in day.items():
             if tenth not in factors and band["hours"] >= _LEAST_STEADY_H and band.get("measured_l"):

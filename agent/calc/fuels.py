@@ -52,9 +52,7 @@ def fuel_properties(name: str, given: Fuel | None, notes: Assumptions) -> FuelPr
     density += by_volume * (_FAME_KG_L - density)
     by_mass = by_volume * _FAME_KG_L / density
     basis = f"usual for {fuel_type}"
-    sulphur = notes.take(
-        f"fuels.{name}.sulphur_percent", given.sulphur_percent, sulphur * (1 - by_mass), basis
-    )
+    sulphur = notes.take(f"fuels.{name}.sulphur_percent", given.sulphur_percent, sulphur * (1 - by_mass), basis)
     return FuelProperties(
         name=name,
         type=fuel_type,

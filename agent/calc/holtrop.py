@@ -37,9 +37,7 @@ class PropulsionFactors(NamedTuple):
     rotative_efficiency: float
 
 
-def resistance(
-    hull: Hull, speed_m_s: Number, water: Water = REFERENCE_WATER, edition: Edition = 1984
-) -> Resistance:
+def resistance(hull: Hull, speed_m_s: Number, water: Water = REFERENCE_WATER, edition: Edition = 1984) -> Resistance:
     speed = np.maximum(floats(speed_m_s), 1e-6)
     q = dynamic_pressure_pa(speed, water)
     cf = friction_coefficient(speed, hull.length_waterline_m, water)
@@ -73,9 +71,7 @@ def form_factor(hull: Hull, edition: Edition = 1984) -> float:
     t_l = hull.draught_m / length
     if edition == 1984:
         shape = math.pow(beam / length, 1.06806) * math.pow(t_l, 0.46106) * math.pow(1 - cp, -0.604247)
-        shape *= math.pow(length / _run_length_m(hull), 0.121563) * math.pow(
-            length**3 / hull.volume_m3, 0.36486
-        )
+        shape *= math.pow(length / _run_length_m(hull), 0.121563) * math.pow(length**3 / hull.volume_m3, 0.36486)
         return 0.93 + 0.487118 * (1 + 0.011 * hull.stern_shape) * shape
     c12 = math.pow(t_l, 0.2228446) if t_l > 0.05 else 48.20 * math.pow(max(0, t_l - 0.02), 2.078) + 0.479948
     shape = math.pow(beam / _run_length_m(hull), 0.92497) * math.pow(0.95 - cp, -0.521448)
@@ -152,9 +148,7 @@ def _transom_drag_area_m2(hull: Hull, speed_m_s: Floats) -> Floats:
     if not hull.transom_area_m2:
         return np.zeros_like(speed_m_s)
     depth_m = 2 * hull.transom_area_m2 / (hull.beam_m * (1 + hull.waterplane_coefficient))
-    return floats(
-        hull.transom_area_m2 * 0.2 * np.maximum(0, 1 - 0.2 * speed_m_s / math.sqrt(G_M_S2 * depth_m))
-    )
+    return floats(hull.transom_area_m2 * 0.2 * np.maximum(0, 1 - 0.2 * speed_m_s / math.sqrt(G_M_S2 * depth_m)))
 
 
 def _correlation_allowance(hull: Hull) -> float:
@@ -177,9 +171,7 @@ def propulsion_factors(
         size = diameter / math.sqrt(beam * draught)
         # The last term takes the pitch as equal to the diameter.
         rotative = 0.9737 + 0.111 * stern_fullness - 0.06325
-        return PropulsionFactors(
-            0.3095 * cb + 10 * cv * cb - 0.23 * size, 0.325 * cb - 0.1885 * size, rotative
-        )
+        return PropulsionFactors(0.3095 * cb + 10 * cv * cb - 0.23 * size, 0.325 * cb - 0.1885 * size, rotative)
 
     run = max(0.03, 1 - (1.45 * cp - 0.315 - 0.0225 * hull.lcb_percent))
     width = beam / aft if beam / aft < 5 else (7 * beam / aft - 25) / (beam / aft - 3)

@@ -10,13 +10,7 @@ from agent.config.vessel import HullDetails, Vessel
 
 _FULL_FORMS = ("tanker", "bulk_carrier", "general_cargo", "barge")
 _HIGH_SIDED = ("passenger", "ro_pax")
-_USUAL_FROUDE = {
-    "tanker": 0.17,
-    "bulk_carrier": 0.16,
-    "barge": 0.15,
-    "general_cargo": 0.21,
-    "gas_carrier": 0.21,
-}
+_USUAL_FROUDE = {"tanker": 0.17, "bulk_carrier": 0.16, "barge": 0.15, "general_cargo": 0.21, "gas_carrier": 0.21}
 # A ship's service speed takes about 85% of her power, and so is about this share of her top speed.
 SERVICE_SHARE_OF_TOP_SPEED = 0.95
 
@@ -55,22 +49,16 @@ def estimate_hull(vessel: Vessel, given: HullDetails, top_speed_kn: float, notes
     if vessel.depth_m:
         draught = take("draught_m", 0.8 * vessel.depth_m, "80% of the depth")
     else:
-        draught = take(
-            "draught_m", beam / (4.0 if vessel.type in (*_HIGH_SIDED, "barge") else 2.8), "usual B/T"
-        )
+        draught = take("draught_m", beam / (4.0 if vessel.type in (*_HIGH_SIDED, "barge") else 2.8), "usual B/T")
 
     froude = SERVICE_SHARE_OF_TOP_SPEED * top_speed_kn * KNOT_M_S / math.sqrt(G_M_S2 * length)
     box_m3 = length * beam * draught
     if vessel.displacement_t:
-        cb = take(
-            "block_coefficient", clamp(vessel.displacement_t / 1.025 / box_m3, 0.2, 0.98), "displacement"
-        )
+        cb = take("block_coefficient", clamp(vessel.displacement_t / 1.025 / box_m3, 0.2, 0.98), "displacement")
     elif boat:
         cb = take("block_coefficient", 0.50, "usual for fishing boats and tugs")
     else:
-        cb = take(
-            "block_coefficient", 0.70 + 0.125 * math.atan((23 - 100 * froude) / 4), "Watson and Gilfillan"
-        )
+        cb = take("block_coefficient", 0.70 + 0.125 * math.atan((23 - 100 * froude) / 4), "Watson and Gilfillan")
     if boat:
         cm = take("midship_coefficient", clamp(cb / 0.62, 0.4, 0.98), "a prismatic coefficient of 0.62")
     else:

@@ -59,23 +59,17 @@ def read_meters(situation: Situation, rates: Mapping[str, Rates]) -> dict[str, M
 def _driven_hard(situation: Situation) -> Flags:
     """Too fast for wind or current to explain."""
     least_kn = max(4.0, 0.4 * situation.ship.top_speed_kn)
-    return (situation.timeline["sog_kn"] >= least_kn) & (situation.activity.mode == SEA)
+    return np.logical_and(situation.timeline["sog_kn"] >= least_kn, situation.activity.mode == SEA)
 
 
-def _dead_meters(
-    situation: Situation, rates: Mapping[str, Rates], found: Mapping[str, Measured]
-) -> dict[str, Flags]:
+def _dead_meters(situation: Situation, rates: Mapping[str, Rates], found: Mapping[str, Measured]) -> dict[str, Flags]:
     """A main engine's meter that reads nothing while the vessel is driven, unless another engine does the work."""
     mains = [main for main in situation.ship.mains if found[main.name].meter_s.any()]
     if not mains:
         return {}
-    read_l_h = {
-        main.name: ratio(found[main.name].meter_l * HOUR_S, found[main.name].meter_s) for main in mains
-    }
+    read_l_h = {main.name: ratio(found[main.name].meter_l * HOUR_S, found[main.name].meter_s) for main in mains}
     all_metered = np.all([found[main.name].meter_s > 0 for main in situation.ship.mains], axis=0)
-    share_read = ratio(
-        floats(sum(read_l_h.values())), floats(sum(rates[main.name].fuel_l_h for main in mains))
-    )
+    share_read = ratio(floats(sum(read_l_h.values())), floats(sum(rates[main.name].fuel_l_h for main in mains)))
     dead = {}
     for main in mains:
         rate = rates[main.name]
@@ -148,6 +142,5 @@ def _spread_l(litres: float, expected_l: Floats, free_s: Floats, unrecorded: Fla
     explained_l = min(litres, 3 * expected_l.sum()) if unrecorded.any() or not expected_l.any() else litres
     elsewhere = free_s * unrecorded if (free_s * unrecorded).any() else free_s + 1e-12
     return floats(
-        explained_l * ratio(expected_l, expected_l.sum())
-        + (litres - explained_l) * elsewhere / elsewhere.sum()
+        explained_l * ratio(expected_l, expected_l.sum()) + (litres - explained_l) * elsewhere / elsewhere.sum()
     )

@@ -26,6 +26,8 @@ CAUSES = (
 )
 # A ship short of cargo takes on ballast, fuel and water for about this share of the unused deadweight.
 _BALLAST_SHARE = 0.45
+# Their deadweight is mostly fuel, water, stores and ice, so cargo tells little of their draught.
+_STEADY_DRAUGHT = ("passenger", "ro_pax", "fishing", "tug")
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,8 @@ def find_conditions(ship: Ship, timeline: Timeline, entries: Entries, activity: 
     sog_kn = np.where(activity.mode <= ANCHOR, 0.0, activity.speed_kn)
     heading_deg = first_known(timeline["heading_deg"], timeline["cog_deg"])
     course_deg = first_known(timeline["cog_deg"], heading_deg)
-    current_kn, set_off_course = (
-        reported("current_speed_kn"),
-        np.radians(reported("current_to_deg") - course_deg),
-    )
-    by_current_kn = np.hypot(
-        sog_kn - current_kn * np.cos(set_off_course), current_kn * np.sin(set_off_course)
-    )
+    current_kn, set_off_course = (reported("current_speed_kn"), np.radians(reported("current_to_deg") - course_deg))
+    by_current_kn = np.hypot(sog_kn - current_kn * np.cos(set_off_course), current_kn * np.sin(set_off_course))
     # A fouled paddlewheel reads far too low, or nothing.
     logged_kn = timeline["stw_kn"]
     sound_log = (np.abs(logged_kn - sog_kn) <= 5) & (logged_kn >= 0.5 * sog_kn)
@@ -82,19 +79,16 @@ def find_conditions(ship: Ship, timeline: Timeline, entries: Entries, activity: 
         wind_off_bow_deg=geo.angle_between_deg(wind_from_deg, heading_deg),
         wave_height_m=reported("wave_height_m"),
         wave_period_s=reported("wave_period_s"),
-        wave_off_bow_deg=geo.angle_between_deg(
-            first_known(reported("wave_from_deg"), wind_from_deg), heading_deg
-        ),
+        wave_off_bow_deg=geo.angle_between_deg(first_known(reported("wave_from_deg"), wind_from_deg), heading_deg),
     )
 
 
 def _draught_m(ship: Ship, timeline: Timeline, entries: Entries) -> Floats:
     hull = ship.hull
     # A draught stands until the cargo changes. The crew's comes before the transponder's, which is often stale.
-    entered_m = stated.standing(
-        timeline, entries.get("cargo", ()), lambda e: e.values.get("draught_m", np.nan)
-    )
-    unused_t = (ship.vessel.deadweight_t or np.nan) - stated.cargo(timeline, entries, "cargo_t")
+    entered_m = stated.standing(timeline, entries.get("cargo", ()), lambda e: e.values.get("draught_m", np.nan))
+    deadweight_t = None if ship.vessel.type in _STEADY_DRAUGHT else ship.vessel.deadweight_t
+    unused_t = (deadweight_t or np.nan) - stated.cargo(timeline, entries, "cargo_t")
     lighter_m = (1 - _BALLAST_SHARE) * np.maximum(unused_t, 0) / (1.025 * hull.waterplane_area_m2)
     lowest_m, highest_m = DRAUGHT_SHARES[[0, -1]] * hull.draught_m
     heard_m = timeline["draught_m"]
@@ -116,9 +110,7 @@ def resistance_by_cause_n(ship: Ship, now: Conditions) -> dict[str, Floats]:
     water_n += dynamic_pressure_pa(speed, water) * hull.surface_m2 * friction
 
     wind_m_s = now.wind_speed_kn * KNOT_M_S
-    wind_n = wind.added_n(
-        ship.vessel.type, hull.frontal_area_m2, now.sog_kn * KNOT_M_S, wind_m_s, now.wind_off_bow_deg
-    )
+    wind_n = wind.added_n(ship.vessel.type, hull.frontal_area_m2, now.sog_kn * KNOT_M_S, wind_m_s, now.wind_off_bow_deg)
     height_m = first_known(now.wave_height_m, waves.wind_sea_height_m(wind_m_s))
     period_s = np.where(np.isnan(now.wave_height_m), waves.wind_sea_period_s(height_m), now.wave_period_s)
     waves_n = ship.waves.added_n(speed, np.nan_to_num(height_m), period_s, now.wave_off_bow_deg)

@@ -15,12 +15,8 @@ def viscous_resistance_n(hull: Hull, speed_m_s: Number, water: Water) -> Floats:
     length, beam, draught = hull.length_pp_m, hull.beam_m, hull.draught_m
     cb = hull.volume_m3 / (length * beam * draught)
     form = 1.017 + 20 * cb * (beam / length) ** 2 * math.sqrt(draught / beam)
-    roughness = 0.044 * (
-        math.cbrt(_ROUGHNESS_M / length) - 10 / np.cbrt(reynolds_number(speed_m_s, length, water))
-    )
-    coefficient = 1.06 * friction_coefficient(speed_m_s, length, water) * form + np.maximum(
-        roughness + 0.000125, 0
-    )
+    roughness = 0.044 * (math.cbrt(_ROUGHNESS_M / length) - 10 / np.cbrt(reynolds_number(speed_m_s, length, water)))
+    coefficient = 1.06 * friction_coefficient(speed_m_s, length, water) * form + np.maximum(roughness + 0.000125, 0)
     return floats(dynamic_pressure_pa(speed_m_s, water) * hull.surface_m2 * coefficient)
 
 
@@ -34,17 +30,13 @@ def extra_sinkage_m(hull: Hull, speed_m_s: Number, depth_m: Number) -> Floats:
     return np.maximum(0, fullness_m * (squat(depth_m) - squat(0.3 * hull.length_pp_m)))
 
 
-def extra_viscous_n(
-    hull: Hull, speed_m_s: Number, draught_m: Number, depth_m: Number, water: Water
-) -> Floats:
+def extra_viscous_n(hull: Hull, speed_m_s: Number, draught_m: Number, depth_m: Number, water: Water) -> Floats:
     """Held at a depth of twice the draught: the method's data end near there."""
     closeness = np.minimum(draught_m / depth_m, 0.5)
     return floats(0.57 * viscous_resistance_n(hull, speed_m_s, water) * closeness**1.79)
 
 
-def added_n(
-    hull: Hull, speed_m_s: Floats, deep_n: Floats, draught_m: Floats, depth_m: Floats, water: Water
-) -> Floats:
+def added_n(hull: Hull, speed_m_s: Floats, deep_n: Floats, draught_m: Floats, depth_m: Floats, water: Water) -> Floats:
     swell = extra_sinkage_m(hull, speed_m_s, depth_m) * hull.waterplane_area_m2 / hull.volume_m3
     sunk_n = deep_n * ((1 + np.minimum(swell, 0.05)) ** (2 / 3) - 1)
     return floats(sunk_n + extra_viscous_n(hull, speed_m_s, draught_m, depth_m, water))

@@ -80,9 +80,7 @@ def make_ship(config: ShipConfig) -> Ship:
 
     mains = [consumer for consumer in config.consumers if consumer.role == "main"]
     rated = [(main.power_kw or 0) * main.count for main in mains]
-    fouling = (
-        notes.take("model.fouling_margin_percent", settings.fouling_margin_percent, 9.0, "IMO study") / 100
-    )
+    fouling = notes.take("model.fouling_margin_percent", settings.fouling_margin_percent, 9.0, "IMO study") / 100
     curve = PowerCurve(
         hull,
         method,
@@ -111,14 +109,10 @@ def make_ship(config: ShipConfig) -> Ship:
     gear_percent = settings.gear_load_percent or 0.0
     if vessel.gear:
         usual = _GEAR_LOAD_PERCENT[vessel.gear]
-        gear_percent = notes.take(
-            "model.gear_load_percent", settings.gear_load_percent, usual, "usual for the gear"
-        )
+        gear_percent = notes.take("model.gear_load_percent", settings.gear_load_percent, usual, "usual for the gear")
     # The IMO study's weather factors: 0.909 for coastal ships and 0.867 for ocean-going ones.
     ocean_going = vessel.type not in ("passenger", "ro_pax", "fishing") and 0.7 * hull.volume_m3 >= 10_000
-    margin = notes.take(
-        "model.sea_margin_percent", settings.sea_margin_percent, 15 if ocean_going else 10, "IMO study"
-    )
+    margin = notes.take("model.sea_margin_percent", settings.sea_margin_percent, 15 if ocean_going else 10, "IMO study")
     return Ship(
         config=config,
         hull=hull,
@@ -133,9 +127,7 @@ def make_ship(config: ShipConfig) -> Ship:
         water_temperature_c=notes.take(
             "model.water_temperature_c", settings.water_temperature_c, STANDARD_TEMPERATURE_C, "ITTC standard"
         ),
-        salinity_g_kg=notes.take(
-            "model.salinity_g_kg", settings.salinity_g_kg, STANDARD_SALINITY_G_KG, "sea water"
-        ),
+        salinity_g_kg=notes.take("model.salinity_g_kg", settings.salinity_g_kg, STANDARD_SALINITY_G_KG, "sea water"),
         assumptions=notes,
         warnings=_warnings(method, misfits, curve, bool(mains)),
     )
@@ -170,12 +162,7 @@ def _hotel_loads_kw(config: ShipConfig, hull: Hull, main_kw: float, notes: Assum
             usual_kw = _share_of_load_kw(consumer, group, average_kw)
             loads_kw[consumer.name] = floats(
                 [
-                    notes.take(
-                        f"consumers.{consumer.name}.load_kw.{mode}",
-                        consumer.load_kw.get(mode),
-                        kw,
-                        "IMO study",
-                    )
+                    notes.take(f"consumers.{consumer.name}.load_kw.{mode}", consumer.load_kw.get(mode), kw, "IMO study")
                     for mode, kw in zip(MODES, usual_kw.tolist(), strict=True)
                 ]
             )

@@ -33,11 +33,11 @@ class Situation:
         }
 
     def density_kg_l(self, engine: Engine) -> Floats:
-        return floats([fuel.density_kg_l for fuel in self.ship.fuels.values()])[self.fuel_index[engine.name]]
+        return floats(np.take([fuel.density_kg_l for fuel in self.ship.fuels.values()], self.fuel_index[engine.name]))
 
     def energy_mj_l(self, engine: Engine) -> Floats:
         energies = floats([fuel.density_kg_l * fuel.energy_mj_kg for fuel in self.ship.fuels.values()])
-        return energies[self.fuel_index[engine.name]]
+        return floats(energies[self.fuel_index[engine.name]])
 
     def modelled_s(self, engine: Engine) -> Floats:
         """The seconds of each minute for which the model has something to go on."""
@@ -81,9 +81,7 @@ class Situation:
         deliberate = np.abs(np.nan_to_num(speed[2:] - speed[:-2])) > KNOT_M_S
         highest_kw = 0.3 * self.ship.main_power_kw
         return floats(
-            np.clip(
-                deliberate * mass_kg * gain_w_kg / _EFFICIENCY_SPEEDING_UP / 1000, -highest_kw, highest_kw
-            )
+            np.clip(deliberate * mass_kg * gain_w_kg / _EFFICIENCY_SPEEDING_UP / 1000, -highest_kw, highest_kw)
         )
 
     def terms_l_h(self, engine: Engine, rated_rpm: float | None = None) -> Floats:

@@ -63,13 +63,8 @@ def logbook_spans(engine: Engine, entries: Sequence[Entry]) -> tuple[list[Span],
     latest = {nearest_minute(e.time_s): e.values[engine.name] for e in entries if engine.name in e.values}
     readings = [_Reading(time_s, said["counter_l"]) for time_s, said in latest.items() if "counter_l" in said]
     readings, slips = _without_slips(readings, engine.max_flow_l_h)
-    doubts = [
-        Doubt(slip.time_s, engine.name, "it does not fit the readings on either side") for slip in slips
-    ]
-    found = [
-        Span(first.time_s, last.time_s, last.counter_l - first.counter_l)
-        for first, last in pairwise(readings)
-    ]
+    doubts = [Doubt(slip.time_s, engine.name, "it does not fit the readings on either side") for slip in slips]
+    found = [Span(first.time_s, last.time_s, last.counter_l - first.counter_l) for first, last in pairwise(readings)]
     for time_s, said in latest.items():
         if "since" in said:
             unit: FuelUnit = "kg" if "used_kg" in said else "l"

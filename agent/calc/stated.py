@@ -22,9 +22,7 @@ def _series(entries: Sequence[Entry], value_of: Callable[[Entry], float | None])
     return floats(list(latest)), floats(list(latest.values()))
 
 
-def standing(
-    timeline: Timeline, entries: Sequence[Entry], value_of: Callable[[Entry], float | None]
-) -> Floats:
+def standing(timeline: Timeline, entries: Sequence[Entry], value_of: Callable[[Entry], float | None]) -> Floats:
     """A value that holds from its entry until the next, and is NaN before the first."""
     times_s, values = _series(entries, value_of)
     position = np.searchsorted(times_s, timeline.times_s + MINUTE_S / 2)

@@ -40,9 +40,7 @@ def _consumer_figures(own: Totals) -> Json:
 def fuel_figures(totals: Totals, names: Iterable[str]) -> Json:
     """Consumers' ranges are added end to end: twin engines err together, and for the rest it is the safe side."""
     recorded = totals.get("consumers", {})
-    consumers = {
-        name: _consumer_figures(recorded.get(name, {})) for name in dict.fromkeys([*names, *recorded])
-    }
+    consumers = {name: _consumer_figures(recorded.get(name, {})) for name in dict.fromkeys([*names, *recorded])}
     return {key: sum(own[key] for own in consumers.values()) for key in _consumer_figures({})} | {
         "consumers": consumers
     }
@@ -77,8 +75,6 @@ def eeoi_g(totals: Totals, unit: CargoUnit) -> tuple[float | None, str | None]:
         return 1000 * transport.get("co2_kg", 0) / transport["work"], reason
     missed_nm = totals.get("distance_missed_nm", 0)
     missed = (
-        f"at least {missed_nm:.0f} nm were sailed unrecorded"
-        if missed_nm > (1 - _NEARLY_ALL) * distance_nm
-        else None
+        f"at least {missed_nm:.0f} nm were sailed unrecorded" if missed_nm > (1 - _NEARLY_ALL) * distance_nm else None
     )
     return 1000 * totals.get("co2_kg", 0) / transport["work"], missed

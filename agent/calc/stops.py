@@ -14,7 +14,7 @@ from agent.times import MINUTE_S
 
 StopKind = Literal["berth", "anchor", "drift"]
 
-_STILL_KN = 0.5
+STILL_KN = 0.5
 _LEAST_STOP_S = 20 * MINUTE_S
 # Away from any known harbour a fishing boat lies still over her gear, so her stop must last longer.
 _LEAST_FISHING_STOP_S = 120 * MINUTE_S
@@ -79,9 +79,7 @@ def find_stops(config: ShipConfig, track: Track, earlier: Sequence[Stop], first_
             stop = replace(stop, is_call=True)
             known.add(_place(stop))
         stops.append(stop)
-    return _mark_departures(
-        stops, track, max(SAME_PLACE_NM, 10 * config.vessel.length_overall_m / NAUTICAL_MILE_M)
-    )
+    return _mark_departures(stops, track, max(SAME_PLACE_NM, 10 * config.vessel.length_overall_m / NAUTICAL_MILE_M))
 
 
 def _place(stop: Stop) -> tuple[float, float]:
@@ -98,7 +96,7 @@ def _is_near(stop: Stop, places: set[tuple[float, float]]) -> bool:
 def _still_spells(track: Track) -> list[tuple[int, int]]:
     """Index ranges. A gap counts as lying still if it ends where it began."""
     times_s, lat, lon = track.times_s, track.lat, track.lon
-    still = track.sog_kn < _STILL_KN
+    still = track.sog_kn < STILL_KN
     step_nm = geo.distance_nm(lat[:-1], lon[:-1], lat[1:], lon[1:])
     long_gap = np.diff(times_s) >= _LEAST_STOP_S
     joined = (still[:-1] & still[1:] & ~(step_nm > SAME_PLACE_NM)) | (long_gap & (step_nm <= SAME_PLACE_NM))
@@ -106,9 +104,7 @@ def _still_spells(track: Track) -> list[tuple[int, int]]:
     for first, last in runs(joined):
         if spells:
             began, before = spells[-1][0], spells[-1][1] - 1
-            moved_nm = geo.distance_nm(
-                lat[before], lon[before], lat[before : first + 1], lon[before : first + 1]
-            )
+            moved_nm = geo.distance_nm(lat[before], lon[before], lat[before : first + 1], lon[before : first + 1])
             if times_s[first] - times_s[before] <= _BRIEF_MOVE_S and moved_nm.max() <= _BRIEF_MOVE_NM:
                 spells[-1] = (began, last + 1)
                 continue

@@ -67,11 +67,7 @@ def main_terms_l_h(engine: Engine, duty: MainDuty, highest_load: float = HIGHEST
     gear = fuel_l_h(duty.propulsion_kw + duty.gear_kw) - steady_l_h
     inertia = engine.litres(engine.best_mj_kwh * duty.inertia_kw)
     working = np.column_stack((bands, gear, np.maximum(inertia, 0), np.maximum(-inertia, 0)))
-    idling = (
-        idle_l_h * duty.running,
-        resting_l_h * duty.resting_in_harbour,
-        resting_l_h * duty.resting_adrift,
-    )
+    idling = (idle_l_h * duty.running, resting_l_h * duty.resting_in_harbour, resting_l_h * duty.resting_adrift)
     return np.column_stack((*idling, working * duty.running[:, None]))
 
 
@@ -115,4 +111,4 @@ def bare_error_l_h(ship: Ship, engine: Engine, terms_l_h: Floats) -> Floats:
         return _load_error(ship, engine) * (terms_l_h @ weights)
     errors = np.full(len(MAIN_TERMS), ship.curve.relative_error)
     errors[[MAIN_TERMS.index("idle"), MAIN_TERMS.index("gear")]] = _IDLE_ERROR, _GEAR_ERROR
-    return terms_l_h @ (weights * errors)
+    return floats(terms_l_h @ (weights * errors))

@@ -19,9 +19,7 @@ def total_of(columns: Totals, part: slice) -> Totals:
 
 def add_into(totals: Totals, more: Totals) -> Totals:
     for key, value in more.items():
-        totals[key] = (
-            add_into(totals.get(key, {}), value) if isinstance(value, dict) else totals.get(key, 0) + value
-        )
+        totals[key] = add_into(totals.get(key, {}), value) if isinstance(value, dict) else totals.get(key, 0) + value
     return totals
 
 

@@ -28,9 +28,7 @@ class Voyage:
 
 def _with_stated(found_s: list[int], movements: Sequence[Entry], what: str) -> list[int]:
     stated_s = [nearest_minute(entry.time_s) for entry in movements if entry.values["movement"] == what]
-    kept_s = [
-        time_s for time_s in found_s if all(abs(time_s - other) > _SAME_MOVEMENT_S for other in stated_s)
-    ]
+    kept_s = [time_s for time_s in found_s if all(abs(time_s - other) > _SAME_MOVEMENT_S for other in stated_s)]
     return sorted({*kept_s, *stated_s})
 
 
@@ -46,11 +44,7 @@ def find_voyages(
 
     def call_at(time_s: int | None) -> Stop | None:
         index = -1 if time_s is None else bisect_right(call_starts_s, time_s + 600) - 1
-        return (
-            calls[index]
-            if time_s and index >= 0 and time_s <= calls[index].end_s + _SAME_MOVEMENT_S
-            else None
-        )
+        return calls[index] if time_s and index >= 0 and time_s <= calls[index].end_s + _SAME_MOVEMENT_S else None
 
     departures: list[int | None] = [time_s for time_s in departures_s if first_s <= time_s < last_s]
     first_departure_s = (departures[0] if departures else None) or LATEST_S
@@ -63,14 +57,6 @@ def find_voyages(
         later = bisect_right(arrivals_s, departure_s or start_s)
         arrival_s = arrivals_s[later] if later < len(arrivals_s) and arrivals_s[later] <= end_s else None
         voyages.append(
-            Voyage(
-                start_s,
-                end_s,
-                departure_s,
-                arrival_s,
-                call_at(departure_s),
-                call_at(arrival_s),
-                end_s < last_s,
-            )
+            Voyage(start_s, end_s, departure_s, arrival_s, call_at(departure_s), call_at(arrival_s), end_s < last_s)
         )
     return voyages

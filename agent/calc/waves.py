@@ -18,10 +18,7 @@ _HIGHEST_WIND_SEA_M = 6.0
 
 
 def stawave1_n(
-    beam_m: float,
-    bow_length_m: float,
-    height_m: Number,
-    density_kg_m3: Number = REFERENCE_WATER.density_kg_m3,
+    beam_m: float, bow_length_m: float, height_m: Number, density_kg_m3: Number = REFERENCE_WATER.density_kg_m3
 ) -> Floats:
     return floats(density_kg_m3 * G_M_S2 * height_m**2 * beam_m * math.sqrt(beam_m / bow_length_m) / 16)
 
@@ -54,9 +51,7 @@ def stawave2_n_per_m2(hull: Hull, speeds_m_s: Floats, mean_periods_s: Floats) ->
     reflection = 0.5 * beam * _reflected_share(1.5 * draught * omega**2 / G_M_S2) * bluntness
     period = mean_periods_s[:, None]
     spectrum = 173 * period**-4 * omega**-5 * np.exp(-691 * period**-4 * omega**-4) * np.gradient(omega)
-    return floats(
-        2 * REFERENCE_WATER.density_kg_m3 * G_M_S2 * np.einsum("vw,pw->vp", motion + reflection, spectrum)
-    )
+    return floats(2 * REFERENCE_WATER.density_kg_m3 * G_M_S2 * np.einsum("vw,pw->vp", motion + reflection, spectrum))
 
 
 def wind_sea_height_m(wind_10_m_s: Number) -> Floats:
@@ -86,9 +81,7 @@ class WaveResistance:
         hull = self._hull
         unknown = np.isnan(period_s)
         period_s = np.where(unknown, wind_sea_period_s(height_m), period_s)
-        head_n = height_m**2 * interpolate_2d(
-            self._speeds_m_s, self._periods_s, self._table, speed_m_s, period_s
-        )
+        head_n = height_m**2 * interpolate_2d(self._speeds_m_s, self._periods_s, self._table, speed_m_s, period_s)
         if hull.length_pp_m >= _STAWAVE1_LEAST_LENGTH_M:
             # A parabolic entrance of the length that the waterplane coefficient implies reaches 95% of
             # full beam after 0.776 of that length.

@@ -16,13 +16,7 @@ RegisterType = Literal["int16", "uint16", "int32", "uint32", "int64", "uint64", 
 MeterUnit = Literal["l/h", "l/min", "l/s", "m3/h", "kg/h", "kg/min", "kg/s", "t/h", "l", "m3", "kg", "t"]
 
 # "Solar" and "HSD" are what diesel is called in Indonesia, and "MFO" is heavy fuel oil.
-_TRADE_NAMES: dict[str, FuelType] = {
-    "mgo": "diesel",
-    "mdo": "diesel",
-    "hsd": "diesel",
-    "solar": "diesel",
-    "mfo": "hfo",
-}
+_TRADE_NAMES: dict[str, FuelType] = {"mgo": "diesel", "mdo": "diesel", "hsd": "diesel", "solar": "diesel", "mfo": "hfo"}
 
 
 class Fuel(Section):

@@ -1,5 +1,6 @@
 """A vessel's whole configuration."""
 
+from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -27,6 +28,9 @@ class ShipConfig(Section):
     web: Web = Field(default_factory=Web)
     uplink: Uplink | None = None
 
+    def ledger_path(self, config_path: Path) -> Path:
+        return self.ledger.path or config_path.absolute().parent / f"{self.vessel.id}.db"
+
     def fuel_name(self, consumer: Consumer) -> str:
         """The fuel that a consumer burns until a changeover says otherwise."""
         return consumer.fuel or next(iter(self.fuels), "diesel")
@@ -38,9 +42,7 @@ class ShipConfig(Section):
     def particulars(self) -> Json:
         """All that the figures depend on. Keys left at their defaults are left out."""
         return self.model_dump(
-            mode="json",
-            include={"vessel", "hull", "model", "fuels", "consumers", "harbours"},
-            exclude_defaults=True,
+            mode="json", include={"vessel", "hull", "model", "fuels", "consumers", "harbours"}, exclude_defaults=True
         )
 
     @model_validator(mode="after")
@@ -55,11 +57,9 @@ class ShipConfig(Section):
 
     @model_validator(mode="after")
     def _fuels_are_known(self) -> Self:
-        for name, fuel in self.fuels.items():
-            if not fuel.type and not fuel_by_name(name):
-                raise fault(
-                    'its name does not say what it is; add a type, as in type = "diesel"', "fuels", name
-                )
+        for key, fuel in self.fuels.items():
+            if not fuel.type and not fuel_by_name(key):
+                raise fault('its name does not say what it is; add a type, as in type = "diesel"', "fuels", key)
         for index, consumer in enumerate(self.consumers):
             name = consumer.fuel
             if name is None and len(self.fuels) > 1:

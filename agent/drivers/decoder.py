@@ -65,9 +65,7 @@ class LineDecoder:
         except (ValueError, LookupError, TypeError, OverflowError):
             self.rejected["bad_field"] += 1
             return
-        self.accepted[
-            address if address in self.accepted or len(self.accepted) < _MOST_TYPES else "other"
-        ] += 1
+        self.accepted[address if address in self.accepted or len(self.accepted) < _MOST_TYPES else "other"] += 1
         if tick or readings:
             stamp = stamp_s(line[:at]) if at else None
             stamp = stamp_s(tail) if stamp is None and tail else stamp

@@ -57,7 +57,7 @@ class ModbusReader(PortReader):
                 if self._stop.wait(self.port.poll_s):
                     return
         finally:
-            client.close()
+            client.close()  # type: ignore[no-untyped-call]
 
     def _poll(self, client: _Client) -> bool:
         readings: list[Reading] = []
@@ -94,6 +94,4 @@ def _read(client: _Client, meter: Meter) -> Flow:
     )
     if not isinstance(value, int | float) or not math.isfinite(value):
         raise RejectedError("not_a_number")
-    return Flow(
-        "modbus", meter.register_key, "rate" if "/" in (meter.unit or "") else "counter", value, meter.unit
-    )
+    return Flow("modbus", meter.register_key, "rate" if "/" in (meter.unit or "") else "counter", value, meter.unit)

@@ -96,9 +96,7 @@ def _fix(
     if lat == lon == 0:
         raise RejectedError("zero_position")
     seconds = _seconds_of_day(time)
-    return None if seconds is None else Tick(kind, seconds, midnight_s), [
-        Position(lat, lon, seconds, *motion)
-    ]
+    return None if seconds is None else Tick(kind, seconds, midnight_s), [Position(lat, lon, seconds, *motion)]
 
 
 def _rmc(time: str, status: str, sog: str, cog: str, date: str, mode: str, *place: str) -> Decoded:
@@ -127,9 +125,7 @@ def _knots(knots: str, km_h: str, lowest: float = 0) -> float | None:
     return number(str(float(km_h) / 1.852), lowest, FASTEST_KN)
 
 
-def _vtg(
-    cog: str, mark: str, magnetic: str, after_magnetic: str, knots: str, km_h: str, mode: str
-) -> Decoded:
+def _vtg(cog: str, mark: str, magnetic: str, after_magnetic: str, knots: str, km_h: str, mode: str) -> Decoded:
     if mode in _NOT_A_FIX:
         return _NOTHING
     if mark not in ("T", "") or after_magnetic not in ("M", ""):
@@ -183,17 +179,13 @@ def _wind_knots(speed: str, unit: str) -> float:
 def _mwv(angle: str, reference: str, speed: str, unit: str, status: str) -> Decoded:
     if status == "V" or not (angle and speed):
         return _NOTHING
-    return None, [
-        Wind("apparent" if reference == "R" else "bow", number(angle, -180, 360), _wind_knots(speed, unit))
-    ]
+    return None, [Wind("apparent" if reference == "R" else "bow", number(angle, -180, 360), _wind_knots(speed, unit))]
 
 
 def _mwd(true: str, magnetic: str, knots: str, m_s: str) -> Decoded:
     if not (knots or m_s):
         return _NOTHING
-    return None, [
-        Wind("north", number(true or magnetic, 0, 360), _wind_knots(knots or m_s, "N" if knots else "M"))
-    ]
+    return None, [Wind("north", number(true or magnetic, 0, 360), _wind_knots(knots or m_s, "N" if knots else "M"))]
 
 
 def _mtw(temperature: str, unit: str) -> Decoded:
@@ -247,10 +239,7 @@ _DECODERS: dict[str, tuple[Callable[..., Decoded], str]] = {
     "GGA": (_gga, "timestamp gps_qual" + _PLACE),
     "GLL": (_gll, "timestamp status faa_mode" + _PLACE),
     "ZDA": (_zda, "timestamp day month year"),
-    "VTG": (
-        _vtg,
-        "true_track true_track_sym mag_track mag_track_sym spd_over_grnd_kts spd_over_grnd_kmph faa_mode",
-    ),
+    "VTG": (_vtg, "true_track true_track_sym mag_track mag_track_sym spd_over_grnd_kts spd_over_grnd_kmph faa_mode"),
     "HDT": (lambda heading, _: _hdt(heading), "heading hdg_true"),
     "THS": (_ths, "heading mode"),
     "HDG": (_hdg, "heading deviation dev_dir variation var_dir"),

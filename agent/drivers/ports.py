@@ -54,9 +54,7 @@ class PortReader(ABC):
 
     def _set_state(self, state: str, advice: str = "") -> None:
         if state != self.state:
-            log.log(
-                logging.INFO if state == "ok" else logging.WARNING, "%s: %s %s", self.port.name, state, advice
-            )
+            log.log(logging.INFO if state == "ok" else logging.WARNING, "%s: %s %s", self.port.name, state, advice)
         self.state, self.advice = state, advice
 
     def _heard(self, now_s: float) -> None:
@@ -75,11 +73,7 @@ class PortReader(ABC):
 
     def _misplugged(self) -> str | None:
         heard = list(self.accepted)
-        if (
-            heard
-            and self.port.expect
-            and not any(a.endswith(kind.upper()) for a in heard for kind in self.port.expect)
-        ):
+        if heard and self.port.expect and not any(a.endswith(kind.upper()) for a in heard for kind in self.port.expect):
             return (
                 f"expected {', '.join(self.port.expect)} but heard {', '.join(heard[:5])}; another device may "
                 "have this path now, so name the port under /dev/serial/by-id"
@@ -127,19 +121,14 @@ class NmeaReader(PortReader):
 
     def _is_quiet(self, quiet_s: float, stray_bytes: int) -> bool:
         # A port that has been working gets its full time, since a class B transponder speaks seldom.
-        patience_s = (
-            self.port.silence_s if self.state == "ok" else min(self.port.silence_s, _SHOWN_AS_QUIET_AFTER_S)
-        )
+        patience_s = self.port.silence_s if self.state == "ok" else min(self.port.silence_s, _SHOWN_AS_QUIET_AFTER_S)
         return quiet_s > patience_s or (stray_bytes > 500 and quiet_s > 2)
 
     def _quiet_state(self, stray_bytes: int) -> tuple[str, str]:
         if not stray_bytes:
             return "silent", "nothing arrives; check that the instrument is on, and the wiring"
         if self.rejected["no_checksum"] > self.rejected.total() / 2:
-            return (
-                "babbling",
-                "the sentences have no checksum; if that is how it sends, set require_checksum = false",
-            )
+            return ("babbling", "the sentences have no checksum; if that is how it sends, set require_checksum = false")
         return (
             "babbling",
             f"bytes arrive, but no sentences; check the baud rate (now {self.port.baud}) and the wires' polarity",

@@ -50,9 +50,7 @@ def stamp_s(text: bytes) -> float | None:
 def _written_time_s(text: str) -> float | None:
     if found := _YEAR_FIRST.search(text):
         year, month, day, hour, minute, second, zone = found.groups()
-        offset_s = (
-            0 if zone in (None, "Z") else int(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[-2:]) * 60)
-        )
+        offset_s = 0 if zone in (None, "Z") else int(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[-2:]) * 60)
         return _midnight_s(year, month, day) + _seconds(hour, minute, second) - offset_s
     if found := _DAY_OF_YEAR.search(text):
         year, day, *time = found.groups()

@@ -27,12 +27,7 @@ class _Serial:
     def __init__(self, port: Input) -> None:
         try:
             self._port = serial.Serial(
-                port.port,
-                port.baud,
-                parity=PARITIES[port.parity],
-                stopbits=port.stop_bits,
-                timeout=0,
-                exclusive=True,
+                port.port, port.baud, parity=PARITIES[port.parity], stopbits=port.stop_bits, timeout=0, exclusive=True
             )
         except OSError:
             raise
@@ -94,28 +89,22 @@ class _Udp:
 
 
 def open_transport(port: Input) -> Transport:
-    return (
-        _Serial(port) if port.transport == "serial" else _Tcp(port) if port.transport == "tcp" else _Udp(port)
-    )
+    return _Serial(port) if port.transport == "serial" else _Tcp(port) if port.transport == "tcp" else _Udp(port)
 
 
 def diagnose(port: Input, error: OSError) -> tuple[str, str]:
     """The state of a port that failed, and what to do about it."""
     words = str(error).lower()
     if port.transport != "serial":
-        return (
-            "absent",
-            f"{port.port}: {error.strerror or error}; check the address, and that the sender runs",
-        )
+        return ("absent", f"{port.port}: {error.strerror or error}; check the address, and that the sender runs")
     if error.errno in (errno.EBUSY, errno.EAGAIN) or "access is denied" in words:
         holder = _holder(port.port)
-        advice = "stop it, or read its NMEA stream by TCP; gpsd and ModemManager claim adapters unless udev is told not to"
+        advice = (
+            "stop it, or read its NMEA stream by TCP; gpsd and ModemManager claim adapters unless udev is told not to"
+        )
         return "busy", f"{holder or 'another program'} holds {port.port}; {advice}"
     if error.errno == errno.EACCES:
-        return (
-            "denied",
-            f"no permission to open {port.port}; add this user to the group dialout, and log in again",
-        )
+        return ("denied", f"no permission to open {port.port}; add this user to the group dialout, and log in again")
     if error.errno == errno.ENOENT or "filenotfound" in words:
         return "absent", f"{port.port} is not there; check the plug, and the path"
     return "absent", f"{port.port}: {error}; check the plug and the cable"

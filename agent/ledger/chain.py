@@ -1,5 +1,6 @@
 """The ledger's records: numbered, hash-chained, and the outbox of the uplink."""
 
+import secrets
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -8,7 +9,7 @@ from sqlite_utils import Database
 
 from agent.facts import Event, Json
 from agent.ledger.state import State
-from agent.records import BEFORE_THE_FIRST, Record, RecordKind, canonical
+from agent.records import BEFORE_THE_FIRST, ChainCheck, Record, RecordKind, canonical, check_chain
 
 _SELECT = "SELECT seq, kind, time_s, data, hash, lat, lon FROM records"
 # SQLite uses the partial index only when a query repeats its condition.
@@ -47,9 +48,7 @@ class Chain:
         return seq, last_hash
 
     def _records(self, condition: str, *parameters: Any) -> Iterator[Record]:
-        for seq, kind, time_s, data, digest, lat, lon in self._db.execute(
-            f"{_SELECT} {condition}", parameters
-        ):
+        for seq, kind, time_s, data, digest, lat, lon in self._db.execute(f"{_SELECT} {condition}", parameters):
             text = digest.hex() if isinstance(digest, bytes) else str(digest)
             yield Record(self.vessel, self.id, seq, kind, time_s, data, text, lat, lon)
 
@@ -65,9 +64,7 @@ class Chain:
 
     def latest(self, kind: RecordKind, start_s: int, end_s: int) -> dict[int, Record]:
         """Of accounts, whose subject is empty: by start, the record that stands."""
-        newest = (
-            f"SELECT max(seq) FROM records WHERE {_INDEXED} AND subject = '' AND time_s >= ? AND time_s < ?"
-        )
+        newest = f"SELECT max(seq) FROM records WHERE {_INDEXED} AND subject = '' AND time_s >= ? AND time_s < ?"
         found = self._records(f"WHERE seq IN ({newest} GROUP BY time_s)", kind, start_s, end_s)
         return {record.time_s: record for record in found}
 
@@ -75,10 +72,22 @@ class Chain:
         chosen = f"SELECT seq FROM records WHERE {_INDEXED} ORDER BY seq DESC LIMIT ?"
         return list(self._records(f"WHERE seq IN ({chosen}) ORDER BY seq DESC", kind, limit))
 
+    def check(self) -> ChainCheck:
+        return check_chain(self.after(0), self.head[0])
+
+    def renew(self) -> None:
+        """Hash the same records again under a new id, for when the office knows this id with other records."""
+        new_id, previous_hash, seq = secrets.token_hex(6), BEFORE_THE_FIRST, 0
+        while records := list(self.after(seq, 1000)):
+            for record in records:
+                seq, previous_hash = record.seq, replace(record, chain=new_id).hash_after(previous_hash)
+                self._db.conn.execute("UPDATE records SET hash = ? WHERE seq = ?", (bytes.fromhex(previous_hash), seq))
+        for key, value in (("chain", new_id), ("head", (seq, previous_hash)), ("sent", 0), ("stored_ashore", None)):
+            self._state.set(key, value)
+        self.id = new_id
+
     def add_event(self, event: Event) -> None:
         """An event that is there already, as when a log is replayed again, is not added."""
         data = {"code": event.code, "message": event.message}
-        if all(
-            other.data != data for other in self.within("event", event.code, event.time_s, event.time_s + 1)
-        ):
+        if all(other.data != data for other in self.within("event", event.code, event.time_s, event.time_s + 1)):
             self.append("event", event.code, event.time_s, data)

@@ -51,9 +51,7 @@ def open_database(path: Path, layout: Format, *, create: bool) -> Database:
     try:
         if create:
             path.parent.mkdir(parents=True, exist_ok=True)
-        connection = sqlite3.connect(
-            path, timeout=BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
-        )
+        connection = sqlite3.connect(path, timeout=BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False)
         db = Database(connection, execute_plugins=False)
         if _version(db, path, layout) < len(layout.migrations):
             _migrate(db, path, layout)

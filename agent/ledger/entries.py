@@ -20,12 +20,7 @@ class Entries:
 
     def withdraw(self, number: int, reason: str) -> Entry:
         record = next(self._chain.after(number - 1, 1), None) if 0 < number < 2**62 else None
-        if (
-            not record
-            or record.seq != number
-            or record.kind != "entry"
-            or record.data["entry"] == _WITHDRAWAL
-        ):
+        if not record or record.seq != number or record.kind != "entry" or record.data["entry"] == _WITHDRAWAL:
             raise InputError(f"there is no entry {number}; `shipfuel entries` lists them")
         if number in self.withdrawn_numbers():
             raise InputError(f"entry {number} is withdrawn already")

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
@@ -20,9 +20,7 @@ SUMMARY_S = 10 * MINUTE_S
 NEW_MINUTES = "new minutes"
 _NUMBERS = ("start_s", "part", "first_s", "last_s", "tracked_s", *MINUTE_DECIMALS)
 _COLUMNS = (*_NUMBERS, "meters", "engine_rpm", "position_source", "clock")
-_SELECT = (
-    f"SELECT {', '.join(_COLUMNS)} FROM minutes WHERE start_s >= ? AND start_s < ? ORDER BY start_s, part"
-)
+_SELECT = f"SELECT {', '.join(_COLUMNS)} FROM minutes WHERE start_s >= ? AND start_s < ? ORDER BY start_s, part"
 _INSERT = f"INSERT INTO minutes ({', '.join(_COLUMNS)}) VALUES ({', '.join('?' * len(_COLUMNS))})"
 _ROWS_AT_ONCE = 500
 Row = tuple[Any, ...]
@@ -45,9 +43,7 @@ def _from_row(row: Row) -> Minute:
     start_s, _, first_s, last_s, tracked_s, *numbers, meters, engine_rpm, source, clock = row
     values = {name: value for name, value in zip(MINUTE_DECIMALS, numbers, strict=True) if value is not None}
     metered = {name: Metered(*meter) for name, meter in json.loads(meters or "{}").items()}
-    return Minute(
-        start_s, first_s, last_s, tracked_s, values, metered, json.loads(engine_rpm or "{}"), source, clock
-    )
+    return Minute(start_s, first_s, last_s, tracked_s, values, metered, json.loads(engine_rpm or "{}"), source, clock)
 
 
 class Minutes:
@@ -107,12 +103,12 @@ class Minutes:
                 rows = [_to_row(merge_parts(list(map(_from_row, g))), 0) if g[1:] else g[0] for g in groups]
             yield rows
 
-    def timeline(self, start_s: int, end_s: int) -> Timeline:
+    def timeline(self, start_s: int, end_s: int, unstored: Minute | None = None) -> Timeline:
         size = (end_s - start_s) // MINUTE_S
         numbers, untrusted = np.full((len(_NUMBERS), size), np.nan), np.zeros(size, dtype=bool)
         meters: dict[str, MeterColumns] = {}
         engine_rpm = {}
-        for rows in self._merged_rows(start_s, end_s):
+        for rows in chain(self._merged_rows(start_s, end_s), [[_to_row(unstored, 0)]] if unstored else []):
             *columns, meter_texts, rpm_texts, _, clocks = zip(*rows, strict=True)
             places = (np.array(columns[0]) - start_s) // MINUTE_S
             for index, column in enumerate(columns):
@@ -165,9 +161,7 @@ class Minutes:
         return list(self._db.execute(sql, (complete_before_s - SUMMARY_S,)))
 
     def mark_summarised(self, start_s: int) -> None:
-        self._db.conn.execute(
-            "DELETE FROM unsummarised WHERE slot_s = ?", (start_s // SUMMARY_S * SUMMARY_S,)
-        )
+        self._db.conn.execute("DELETE FROM unsummarised WHERE slot_s = ?", (start_s // SUMMARY_S * SUMMARY_S,))
 
 
 def _by_consumer(texts: Sequence[str | None]) -> Iterator[tuple[str, list[int], list[Any]]]:

@@ -13,7 +13,7 @@ from agent.calc.calibration import Calibration
 from agent.calc.stops import Stop
 from agent.errors import InputError
 from agent.ledger.chain import Chain
-from agent.ledger.database import open_database, transaction
+from agent.ledger.database import DamagedFileError, is_damage, open_database, transaction
 from agent.ledger.entries import Entries
 from agent.ledger.minutes import Minutes
 from agent.ledger.schema import LEDGER_FORMAT
@@ -30,8 +30,10 @@ class Ledger:
         self.state = State(self.db)
         try:
             self._claim(vessel_id)
-        except BaseException:
+        except BaseException as error:
             self.close()
+            if is_damage(error):
+                raise DamagedFileError(f"{path}: damaged: {error}") from None
             raise
         self.chain = Chain(self.db, self.state)
         self.minutes = Minutes(self.db, self.state)
@@ -60,6 +62,21 @@ class Ledger:
     def reading(self) -> AbstractContextManager[None]:
         return transaction(self.db, write=False)
 
+    @property
+    def revision(self) -> tuple[str, int, int | None]:
+        """It changes with every record and every later minute, and so tells when a cached figure is old."""
+        return self.chain.id, self.chain.head[0], self.minutes.last_before()
+
+    def check_pages(self) -> None:
+        try:
+            verdict = self.db.execute("PRAGMA quick_check(1)").fetchone()[0]
+        except sqlite3.DatabaseError as error:
+            if not is_damage(error):
+                raise
+            verdict = str(error)
+        if verdict != "ok":
+            raise DamagedFileError(f"{self.path}: damaged: {' '.join(verdict.split())}")
+
     def stops(self) -> list[Stop]:
         rows = self.db.execute("SELECT * FROM stops ORDER BY start_s")
         return [
@@ -69,17 +86,13 @@ class Ledger:
 
     def replace_stops(self, stops: Sequence[Stop]) -> None:
         old, new = set(self.stops()), set(stops)
-        self.db.conn.executemany(
-            "DELETE FROM stops WHERE start_s = ?", [(stop.start_s,) for stop in old - new]
-        )
+        self.db.conn.executemany("DELETE FROM stops WHERE start_s = ?", [(stop.start_s,) for stop in old - new])
         self.db.conn.executemany("INSERT INTO stops VALUES (?, ?, ?, ?, ?, ?, ?)", map(astuple, new - old))
 
     def calibrations(self, in_force_from_s: int | None = None) -> list[Calibration]:
         """Oldest first. Given a time, only as many are read as can be in force from then on."""
         found: list[Calibration] = []
-        for applies_from_s, data in self.db.execute(
-            "SELECT applies_from_s, data FROM calibrations ORDER BY id DESC"
-        ):
+        for applies_from_s, data in self.db.execute("SELECT applies_from_s, data FROM calibrations ORDER BY id DESC"):
             found.append(Calibration.from_json(json.loads(data)))
             if in_force_from_s is not None and (applies_from_s or 0) <= in_force_from_s:
                 break
@@ -91,12 +104,8 @@ class Ledger:
         self.state.mark_stale(calibration.applies_from_s or 0, "calibrated")
 
     def has_measured_fuel_after(self, time_s: int) -> bool:
-        metered = self.db.execute(
-            "SELECT 1 FROM minutes WHERE start_s >= ? AND meters IS NOT NULL", (time_s,)
-        )
-        return bool(metered.fetchone()) or any(
-            self.entries.standing(k, time_s + 1) for k in ("logbook", "soundings")
-        )
+        metered = self.db.execute("SELECT 1 FROM minutes WHERE start_s >= ? AND meters IS NOT NULL", (time_s,))
+        return bool(metered.fetchone()) or any(self.entries.standing(k, time_s + 1) for k in ("logbook", "soundings"))
 
     def copy_to(self, target: Path) -> None:
         """A whole and consistent copy, even while the agent writes. It appears only when it is complete."""

@@ -1,17 +1,12 @@
 """NMEA log files to timed sentences, several files merged by time."""
 
-import codecs
-import gzip
 import heapq
 import re
-import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
 from pathlib import Path
-from typing import IO
 
-from agent import text
 from agent.config.ship import ShipConfig
 from agent.drivers.decoder import LineDecoder
 from agent.drivers.framing import LineSplitter
@@ -20,42 +15,10 @@ from agent.drivers.stamps import stamp_s
 from agent.errors import InputError
 from agent.facts import Event
 from agent.sampling.clock import Clock
+from agent.text import read_chunks
 
 Timed = tuple[float, str, Sentence]
-_CHUNK_BYTES = 1 << 16
 _SENTENCE = re.compile(rb"([^\r\n$!]*)[$!][A-Z][A-Z0-9]{3,8},([^\r\n]*)")
-
-
-def read_chunks(path: Path, advance: Callable[[int], None] = lambda _: None) -> Iterator[bytes]:
-    """A file's content, unzipped, and narrowed if it was saved as UTF-16. `advance` is told the bytes read."""
-    try:
-        with path.open("rb") as raw:
-            file: IO[bytes] | gzip.GzipFile = (
-                gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-            )
-            read1 = file.read1 if isinstance(file, gzip.GzipFile) else file.read
-            chunk, done = read1(_CHUNK_BYTES), 0
-            encoding = text.wide_or_marked_encoding(chunk)
-            narrow = codecs.getincrementaldecoder(encoding)(errors="replace") if encoding else None
-            while chunk:
-                yield narrow.decode(chunk).encode() if narrow else chunk
-                advance(raw.tell() - done)
-                done, chunk = raw.tell(), read1(_CHUNK_BYTES)
-    except (zlib.error, gzip.BadGzipFile) as error:
-        raise InputError.at(path, None, f"damaged gzip data: {error}") from None
-    except OSError as error:
-        raise InputError.at(path, None, f"cannot be read: {error.strerror}") from None
-
-
-def head_of(path: Path) -> bytes:
-    head = b""
-    try:
-        for chunk in read_chunks(path):
-            if len(head := head + chunk) >= _CHUNK_BYTES:
-                break
-    except EOFError:
-        pass
-    return head
 
 
 def looks_like_nmea(head: bytes) -> bool:
@@ -63,9 +26,7 @@ def looks_like_nmea(head: bytes) -> bool:
 
 
 class LogFile:
-    def __init__(
-        self, path: Path, port: str, head: bytes, config: ShipConfig, require_checksum: bool
-    ) -> None:
+    def __init__(self, path: Path, port: str, head: bytes, config: ShipConfig, require_checksum: bool) -> None:
         self.path = path
         self.notes: list[str] = []
         sample = _SENTENCE.findall(head)
@@ -116,9 +77,7 @@ class Timing:
 
     def _timed(self, logs: Sequence[LogFile]) -> Iterator[Timed]:
         ready: list[Timed] = []
-        clock = Clock(
-            lambda *timed: ready.append(timed), self._report, given_midnight_s=self._given_midnight_s
-        )
+        clock = Clock(lambda *timed: ready.append(timed), self._report, given_midnight_s=self._given_midnight_s)
         streams = [_with_stamps(log.sentences(self._advance)) for log in logs]
         stream = streams[0] if len(streams) == 1 else heapq.merge(*streams, key=lambda each: each[0] or 0)
         is_stamped, heard = logs[0].is_stamped, False

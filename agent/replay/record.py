@@ -8,12 +8,12 @@ from agent.accounts.harvest import store_harvest
 from agent.accounts.settle import settle
 from agent.calc.ship import Ship
 from agent.facts import Json
-from agent.imports.cells import Conventions
-from agent.imports.table import read_table
-from agent.imports.track import track_minutes
+from agent.imports.table import Conventions, Source
+from agent.imports.track import read_track
 from agent.ledger.store import Ledger
-from agent.replay.logs import LogFile, Timing, head_of, looks_like_nmea, read_chunks
+from agent.replay.logs import LogFile, Timing, looks_like_nmea
 from agent.sampling.sampler import Harvest, Sampler
+from agent.text import head_of
 from agent.times import iso
 
 _MINUTES_AT_ONCE = 200
@@ -33,9 +33,7 @@ class Outcome:
     def store(self, ledger: Ledger, harvest: Harvest) -> None:
         self.new_minutes += store_harvest(ledger, harvest, "replay")
         self.minutes += len(harvest.minutes)
-        starts_s = [minute.start_s for minute in harvest.minutes] + [
-            s for s in (self.first_s, self.last_s) if s
-        ]
+        starts_s = [minute.start_s for minute in harvest.minutes] + [s for s in (self.first_s, self.last_s) if s]
         self.first_s, self.last_s = min(starts_s, default=None), max(starts_s, default=None)
         self.notes += [event.message for event in harvest.events if event.code == "date_rollover"][:1]
 
@@ -76,14 +74,9 @@ def replay(
 
 
 def _replay_table(
-    ship: Ship,
-    ledger: Ledger,
-    path: Path,
-    conventions: Conventions,
-    outcome: Outcome,
-    advance: Callable[[int], None],
+    ship: Ship, ledger: Ledger, path: Path, conventions: Conventions, outcome: Outcome, advance: Callable[[int], None]
 ) -> None:
-    track = track_minutes(ship, read_table(path, read_chunks(path, advance)), conventions)
+    track = read_track(ship, Source(path, str(path), advance), conventions)
     harvest = Harvest()
     for minute in track.minutes:
         harvest.minutes.append(minute)
@@ -91,9 +84,7 @@ def _replay_table(
             outcome.store(ledger, harvest)
             harvest = Harvest()
     outcome.store(ledger, harvest)
-    outcome.files.append(
-        {"file": str(path), "kind": "track", "accepted": track.rows, "rejected": track.left_out}
-    )
+    outcome.files.append({"file": str(path), "kind": "track", "accepted": track.rows, "rejected": track.left_out})
     outcome.notes += track.notes
 
 
@@ -123,15 +114,11 @@ def _replay_logs(
                 "accepted": decoder.accepted.total(),
                 "rejected": dict(decoder.rejected),
                 "ais_messages": decoder.ais.messages,
-                "own_mmsi": decoder.ais.own_mmsi
-                if any(a.endswith("VDO") for a in decoder.accepted)
-                else None,
+                "own_mmsi": decoder.ais.own_mmsi if any(a.endswith("VDO") for a in decoder.accepted) else None,
             }
         )
         outcome.notes += [f"{log.path}: {note}" for note in log.notes]
         if decoder.rejected["foreign_mmsi"] > 0 and not any(a.endswith("VDO") for a in decoder.accepted):
-            outcome.notes.append(
-                f"{log.path}: its own-ship messages are not from vessel.mmsi, and were left out"
-            )
+            outcome.notes.append(f"{log.path}: its own-ship messages are not from vessel.mmsi, and were left out")
         if decoder.rejected["no_checksum"] > 0.05 * decoder.accepted.total():
             outcome.notes.append(f"{log.path}: many sentences have no checksum; --no-checksum accepts them")

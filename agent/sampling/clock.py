@@ -115,18 +115,12 @@ class Clock:
             if len(self._shifts_s) > 100:
                 self._shifts_s.clear()
             live_s = (self._system_time(), RELEASE_S) if self._system_time else ()
-            own_s = [
-                time_s
-                for time_s in (sentence.stamp_s, self._given_midnight_s)
-                if time_s and time_s > EARLIEST_S
-            ]
+            own_s = [time_s for time_s in (sentence.stamp_s, self._given_midnight_s) if time_s and time_s > EARLIEST_S]
             self._shifts_s[key] = GPS_EPOCH_S * epochs_behind(tick.midnight_s, own_s or live_s)
             if self._shifts_s[key]:
                 message = f"{sentence.source} gives the date {iso(tick.midnight_s)[:10]}; its GPS week has rolled over"
                 self._report(
-                    Event(
-                        tick.midnight_s + self._shifts_s[key], "date_rollover", f"{message}, and is corrected"
-                    )
+                    Event(tick.midnight_s + self._shifts_s[key], "date_rollover", f"{message}, and is corrected")
                 )
         time_s = tick.midnight_s + self._shifts_s[key] + tick.seconds
         return time_s if time_s < LATEST_S else None
@@ -152,9 +146,7 @@ class Clock:
             if (tick := each.sentence.tick) and (time_s := self._dated_s(each.sentence, tick))
         ]
         stamped = [each for each in self._waiting if EARLIEST_S < (each.sentence.stamp_s or 0) < LATEST_S]
-        of_day = [
-            tick for each in self._waiting if (tick := each.sentence.tick) and tick.kind <= TickKind.GLL
-        ]
+        of_day = [tick for each in self._waiting if (tick := each.sentence.tick) and tick.kind <= TickKind.GLL]
         if gnss := [each for each in dated if not each[0]]:
             self._start(gnss[0][1], gnss[0][2], "gnss")
         elif stamped:
@@ -174,9 +166,7 @@ class Clock:
         waiting, self._waiting = self._waiting, deque()
         for each in waiting:
             if (tick := each.sentence.tick) and tick.kind <= TickKind.GLL:
-                time_s = self._dated_s(each.sentence, tick) or _nearest_s(
-                    tick.seconds, known_s - DAY_S / 2, DAY_S
-                )
+                time_s = self._dated_s(each.sentence, tick) or _nearest_s(tick.seconds, known_s - DAY_S / 2, DAY_S)
                 if abs(time_s - known_s) <= (HOUR_S if tick.midnight_s else DAY_S):
                     known_s, known_steady_s = time_s, each.steady_s
                     break
@@ -185,9 +175,7 @@ class Clock:
             known_s -= known_steady_s - first_steady_s
         self.now_s, self._tick_s, self._tick_steady_s, self.basis = known_s, known_s, first_steady_s, basis
         if basis == "system":
-            self._report(
-                Event(int(known_s), "clock_untrusted", "no GNSS date; the computer's clock is in use")
-            )
+            self._report(Event(int(known_s), "clock_untrusted", "no GNSS date; the computer's clock is in use"))
         for each in waiting:
             self.feed(*each)
 

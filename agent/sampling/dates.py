@@ -17,9 +17,6 @@ def epochs_behind(time_s: float, references_s: Sequence[float]) -> int:
     reference is left as it is, so an old recording keeps its date, unless it is before the year 2000.
     """
     for epochs in (0, 1, 2):
-        if any(
-            -_YEAR_S <= time_s + epochs * GPS_EPOCH_S - reference_s <= 4 * _YEAR_S
-            for reference_s in references_s
-        ):
+        if any(-_YEAR_S <= time_s + epochs * GPS_EPOCH_S - reference_s <= 4 * _YEAR_S for reference_s in references_s):
             return epochs
     return max(0, -int((time_s - EARLIEST_S) // GPS_EPOCH_S))

@@ -29,13 +29,7 @@ class _Line:
 
     def __init__(self, meter: Meter, engine: Engine, ceiling: float, rejected: Counter[str]) -> None:
         self.meter, self._engine, self._ceiling, self._rejected = meter, engine, ceiling, rejected
-        self.key = (
-            meter.register_key
-            if meter.type == "modbus"
-            else meter.name.lower()
-            if meter.name
-            else meter.engine
-        )
+        self.key = meter.register_key if meter.type == "modbus" else meter.name.lower() if meter.name else meter.engine
         self.port = meter.input
         self.flow = Series(0.0)
         self.counter_pace, self._rate_pace = Pace(), Pace()
@@ -74,11 +68,7 @@ class _Line:
                 self._temperature_c = flow.value
             return
         protocols = _N2K if meter.type == "n2k" else (meter.type,)
-        if (
-            flow.key != self.key
-            or flow.protocol not in protocols
-            or meter.reading not in ("auto", flow.quantity)
-        ):
+        if flow.key != self.key or flow.protocol not in protocols or meter.reading not in ("auto", flow.quantity):
             return
         source = f"{sentence.source} {flow.protocol} {flow.rank}"
         if not self._selectors[flow.quantity].accepts(source, (flow.rank, 0), now_s):
@@ -152,28 +142,20 @@ class _Line:
         """A counter steps, so its present rate is the mean of the last minutes."""
         self._recent = [each for each in self._recent if now_s - each[0] <= 3 * MINUTE_S] + [(now_s, used)]
         if now_s > self._recent[0][0]:
-            self.flow.latest = (
-                sum(amount for _, amount in self._recent[1:]) * HOUR_S / (now_s - self._recent[0][0])
-            )
+            self.flow.latest = sum(amount for _, amount in self._recent[1:]) * HOUR_S / (now_s - self._recent[0][0])
 
 
 class ConsumerMeter:
     """A consumer's supply, less its return."""
 
     def __init__(
-        self,
-        consumer: Consumer,
-        engine: Engine,
-        emit: Callable[[Entry | Event], None],
-        rejected: Counter[str],
+        self, consumer: Consumer, engine: Engine, emit: Callable[[Entry | Event], None], rejected: Counter[str]
     ) -> None:
         self.name, self._emit, self._ceiling = consumer.name, emit, engine.max_flow_l_h
         self._rejected = rejected
         ceiling = engine.max_flow_l_h * (_CIRCULATION if consumer.return_meter else 1)
         self.lines = [
-            _Line(meter, engine, ceiling, rejected)
-            for meter in (consumer.meter, consumer.return_meter)
-            if meter
+            _Line(meter, engine, ceiling, rejected) for meter in (consumer.meter, consumer.return_meter) if meter
         ]
         self._unit: FuelUnit = "kg" if self.lines[0].meter.is_mass else "l"
         self._owed = 0.0
@@ -184,26 +166,13 @@ class ConsumerMeter:
             if line.was_reset:
                 line.was_reset = False
                 self._emit(
-                    Event(
-                        int(now_s),
-                        "counter_reset",
-                        f"the fuel counter of {self.name} went back, as at a reset",
-                    )
+                    Event(int(now_s), "counter_reset", f"the fuel counter of {self.name} went back, as at a reset")
                 )
         missed = [line.missed for line in self.lines if line.missed]
         if len(missed) == len(self.lines):
-            start_s, end_s, amount = (
-                missed[0][0],
-                missed[0][1],
-                missed[0][2] - sum(each[2] for each in missed[1:]),
-            )
+            start_s, end_s, amount = (missed[0][0], missed[0][1], missed[0][2] - sum(each[2] for each in missed[1:]))
             if amount > 0 and abs(missed[-1][0] - start_s) <= MINUTE_S:
-                values = {
-                    "consumer": self.name,
-                    "since": iso(start_s),
-                    "amount": round(amount, 3),
-                    "unit": self._unit,
-                }
+                values = {"consumer": self.name, "since": iso(start_s), "amount": round(amount, 3), "unit": self._unit}
                 self._emit(Entry(int(end_s), "counter", values))
             for line in self.lines:
                 line.missed = None

@@ -107,9 +107,7 @@ class Navigation:
         bow = heading.latest if heading.is_fresh(now_s) else None
         if bow is None and course.is_fresh(now_s) and (sog_kn or 0) >= _COURSE_SERVES_AS_HEADING_KN:
             bow = course.latest
-        vector = (
-            wind.speed_kn * _unit_vector(wind.angle_deg or 0) * (1 if wind.reference == "north" else bow or 1)
-        )
+        vector = wind.speed_kn * _unit_vector(wind.angle_deg or 0) * (1 if wind.reference == "north" else bow or 1)
         if wind.reference == "apparent":
             if sog_kn is None:
                 return
@@ -139,9 +137,7 @@ class Navigation:
             self._standing["draught_m"] = (now_s, voyage.draught_m)
         if voyage.destination and voyage.destination != (self.voyage and self.voyage.destination):
             self._report(
-                Event(
-                    int(now_s), "destination", f"the transponder gives the destination {voyage.destination}"
-                )
+                Event(int(now_s), "destination", f"the transponder gives the destination {voyage.destination}")
             )
         if voyage.destination or voyage.draught_m or not self.voyage:
             self.voyage = voyage
@@ -157,33 +153,23 @@ class Navigation:
         for name, direction in self._directions.items():
             if direction.sums and (mean := direction.take(start_s)):
                 values[name] = _degrees(mean[0])
-        minute.engine_rpm = {
-            name: rpm[0] for name, series in self._engine_rpm.items() if (rpm := series.take(start_s))
-        }
+        minute.engine_rpm = {name: rpm[0] for name, series in self._engine_rpm.items() if (rpm := series.take(start_s))}
         if placed := self.positions.last_in_minute.pop(start_s, None):
             values["lat"], values["lon"], minute.position_source = placed[0].lat, placed[0].lon, placed[1]
         values |= self._still_standing(start_s)
 
     def _still_standing(self, now_s: float) -> dict[str, float]:
         return {
-            name: value
-            for name, (heard_s, value) in self._standing.items()
-            if now_s - heard_s <= _STANDS_FOR_S[name]
+            name: value for name, (heard_s, value) in self._standing.items() if now_s - heard_s <= _STANDS_FOR_S[name]
         }
 
     def fill_present(self, minute: Minute, now_s: float) -> None:
         """Fill a minute as if the latest fresh values held throughout it."""
         values = {name: series.latest for name, series in self._numbers.items() if series.is_fresh(now_s)}
-        values |= {
-            name: _degrees(series.latest)
-            for name, series in self._directions.items()
-            if series.is_fresh(now_s)
-        }
+        values |= {name: _degrees(series.latest) for name, series in self._directions.items() if series.is_fresh(now_s)}
         if "sog_kn" in values:
             minute.tracked_s, values["distance_nm"] = MINUTE_S, values["sog_kn"] / 60
         if (fix := self.positions.latest) and self.positions.pace.is_fresh(now_s):
             values["lat"], values["lon"], minute.position_source = fix.lat, fix.lon, self.positions.source
         minute.values = values | self._still_standing(now_s)
-        minute.engine_rpm = {
-            name: series.latest for name, series in self._engine_rpm.items() if series.is_fresh(now_s)
-        }
+        minute.engine_rpm = {name: series.latest for name, series in self._engine_rpm.items() if series.is_fresh(now_s)}

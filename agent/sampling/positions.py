@@ -106,11 +106,7 @@ class Positions:
             self.end_leg()
             if before and not self._selector.is_starting(now_s):
                 self._report(
-                    Event(
-                        int(now_s),
-                        "position_source",
-                        f"the position now comes from {source}, in place of {before}",
-                    )
+                    Event(int(now_s), "position_source", f"the position now comes from {source}, in place of {before}")
                 )
         if now_s - self.pace.time_s > self.pace.gap_s:
             self.end_leg()

@@ -57,9 +57,7 @@ class Sampler:
             for consumer in ship.config.consumers
             if consumer.meter
         ]
-        self._lines = {
-            f"{m.name} {index} {line.key}": line for m in self._meters for index, line in enumerate(m.lines)
-        }
+        self._lines = {f"{m.name} {index} {line.key}": line for m in self._meters for index, line in enumerate(m.lines)}
         for key, line in self._lines.items():
             if self._known_inputs is not None and line.port not in self._known_inputs:
                 line.port = None
@@ -70,6 +68,11 @@ class Sampler:
         self._open: dict[int, Minute] = {}
         self._minute = Minute(0)
         self._close_after_s = float("inf")
+
+    @property
+    def open_from_s(self) -> int | None:
+        """The start of the earliest minute that is not yet finished."""
+        return min(self._open, default=None)
 
     def take_harvest(self) -> Harvest:
         harvest, self.harvest = self.harvest, Harvest()
@@ -156,9 +159,7 @@ class Sampler:
                 return
             minute = self._open.pop(start_s)
             self.navigation.fill(minute)
-            minute.meters = {
-                meter.name: metered for meter in self._meters if (metered := meter.take(start_s))
-            }
+            minute.meters = {meter.name: metered for meter in self._meters if (metered := meter.take(start_s))}
             covered_s = max([minute.tracked_s, *(metered.seconds for metered in minute.meters.values())])
             if covered_s > minute.seconds:
                 minute.last_s = min(minute.first_s + covered_s, MINUTE_S)
@@ -171,9 +172,7 @@ class Sampler:
 
     def present(self, now_s: float, clock: str) -> Minute:
         """The latest fresh values, as one whole minute, so that the accounts' own code can price them."""
-        minute = Minute(
-            floor_minute(now_s), last_s=MINUTE_S if self._heard.is_fresh(now_s) else 0, clock=clock
-        )
+        minute = Minute(floor_minute(now_s), last_s=MINUTE_S if self._heard.is_fresh(now_s) else 0, clock=clock)
         self.navigation.fill_present(minute, now_s)
         minute.meters = {meter.name: metered for meter in self._meters if (metered := meter.present(now_s))}
         return minute

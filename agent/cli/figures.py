@@ -1,0 +1,134 @@
+"""Commands that print figures, or fit the model behind them."""
+
+import math
+
+import click
+
+from agent.accounts import calibrate as fitting
+from agent.accounts.book import Book
+from agent.accounts.settle import settle
+from agent.cli.options import Aboard, aboard, format_option, parse_span, print_rows, span_options, tell
+from agent.errors import InputError
+from agent.facts import Json
+from agent.reports import accounts, formats, model
+from agent.times import LATEST_S
+
+ACCOUNT_COLUMNS = (
+    "hours_recorded",
+    "distance_nm",
+    "fuel_l",
+    "measured_l",
+    "fuel_low_l",
+    "fuel_high_l",
+    "co2_kg",
+    "eeoi",
+)
+_CONSUMER_COLUMNS = ("fuel_l", "fuel_low_l", "fuel_high_l", "meter_l", "logbook_l", "calibrated_l", "bare_l", "fuel_kg")
+_CURVE_COLUMNS = (
+    "speed_kn",
+    "resistance_n",
+    "power_kw",
+    "fuel_l_h",
+    "fuel_low_l_h",
+    "fuel_high_l_h",
+    "fuel_l_per_nm",
+    "basis",
+)
+
+
+@click.command()
+@span_options
+@click.option("--by", type=click.Choice(accounts.GROUPINGS), default="total", show_default=True, help="A row for each.")
+@format_option
+@aboard
+def report(vessel: Aboard, from_text: str | None, to_text: str | None, by: str, form: str) -> None:
+    """The accounts: distance, fuel, emissions and EEOI."""
+    span = parse_span(from_text, to_text, vessel.zone)
+    with vessel.book() as book:
+        rows = accounts.report_rows(book, by, *span)
+        tell(accounts.warnings(book), "warning")
+    times = ("departure", "arrival") if by == "voyage" else ("start", "end")
+    print_rows(rows, form, (*times, *ACCOUNT_COLUMNS), vessel.zone, {"vessel": vessel.config.vessel.id})
+    if form == "table" and rows:
+        if by == "total" and rows[0]["fuel_l"] is not None:
+            _print_details(rows[0])
+        click.echo(
+            f"\nTimes are {vessel.zone}. Low and high bound 90% of cases. EEOI is CO2 in {rows[0]['eeoi_unit']}."
+        )
+        for reason in dict.fromkeys(row["eeoi_reason"] for row in rows if row["eeoi_reason"]):
+            click.echo(f"EEOI: {reason}.")
+
+
+def _print_details(row: Json) -> None:
+    consumers = [{"consumer": name, **own} for name, own in row["consumers"].items()]
+    emissions = {key: row[key] for key in ("nox_kg", "sox_kg", "co_kg", "hc_kg", "pm_kg", "ch4_kg", "n2o_kg")}
+    click.echo(f"\n{formats.as_table(consumers, ('consumer', *_CONSUMER_COLUMNS))}\n\n{formats.as_table([emissions])}")
+    if row["distance_nm"]:
+        click.echo(f"\nMean resistance, N:\n{formats.as_table([row['resistance_n']])}")
+    if row["hours_missed"]:
+        missed = f"{row['hours_missed']:.1f} h, in which the vessel moved at least {row['distance_missed_nm']:.1f} nm"
+        click.echo(f"\nNot recorded: {missed}.")
+
+
+@click.command()
+@click.option("--speed", "speeds", type=float, multiple=True, metavar="KN", help="May be given several times.")
+@format_option
+@aboard
+def curve(vessel: Aboard, speeds: tuple[float, ...], form: str) -> None:
+    """Resistance, power and fuel against speed, calibrated if the ledger is."""
+    if not all(math.isfinite(speed) and 0 <= speed <= 70 for speed in speeds):
+        raise InputError("--speed must be from 0 to 70 knots")
+    calibration = None
+    if vessel.ledger_path.exists():
+        with vessel.book() as book:
+            calibration = next(iter(book.calibrations()), None)
+    rows = model.curve_rows(vessel.ship, speeds or model.usual_speeds_kn(vessel.ship), calibration)
+    tell(vessel.ship.warnings, "warning")
+    if any(row["beyond_top_speed"] for row in rows):
+        tell([f"above {vessel.ship.top_speed_kn:.1f} kn the vessel may lack the power that is shown"])
+    print_rows(rows, form, _CURVE_COLUMNS, more={"method": vessel.ship.method, "warnings": vessel.ship.warnings})
+
+
+@click.command()
+@span_options
+@click.option("--list", "lists", is_flag=True, help="Show the calibrations that are kept, and fit nothing.")
+@format_option
+@aboard
+def calibrate(vessel: Aboard, from_text: str | None, to_text: str | None, lists: bool, form: str) -> None:
+    """Fit the model to measured fuel, and restate the time that was not measured."""
+    from_s, to_s = parse_span(from_text, to_text, vessel.zone)
+    with vessel.ledger() as ledger:
+        if lists:
+            print_rows(
+                [row for each in ledger.calibrations() for row in model.calibration_rows(each)], form, zone=vessel.zone
+            )
+            return
+        with ledger.reading():
+            fitted = fitting.fit(Book(vessel.ship, ledger), from_s or 0, to_s or LATEST_S)
+        if not fitted:
+            raise InputError(
+                "nothing to calibrate on: it needs a track, and over the same time a flowmeter, "
+                "two logbook readings or two soundings"
+            )
+        with ledger.writing():
+            if [fitted] != ledger.calibrations(LATEST_S):
+                fitting.keep(ledger, fitted)
+            settle(vessel.ship, ledger)
+    print_rows(model.calibration_rows(fitted), form, zone=vessel.zone)
+    if rest := vessel.ship.engines.keys() - fitted.consumers.keys():
+        tell([f"this span has nothing measured for {', '.join(sorted(rest))}"])
+
+
+@click.command()
+@span_options
+@format_option
+@aboard
+def fouling(vessel: Aboard, from_text: str | None, to_text: str | None, form: str) -> None:
+    """Extra fuel and lost speed from a foul hull or propeller, from measured fuel alone."""
+    with vessel.book() as book:
+        rows = model.fouling_rows(book, *parse_span(from_text, to_text, vessel.zone))
+    print_rows(rows, form)
+    tell([] if rows else ["the trend needs measured main-engine fuel, in steady steaming and fair weather"])
+
+
+COMMANDS = (report, curve, calibrate, fouling)

@@ -1,0 +1,114 @@
+"""What the commands share: their options, the vessel that they work on, and their output."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import UTC, tzinfo
+from functools import cached_property, wraps
+from pathlib import Path
+from typing import Any, cast
+
+import click
+
+from agent.accounts.book import Book
+from agent.calc.ship import Ship, make_ship
+from agent.config.load import load_config
+from agent.config.ship import ShipConfig
+from agent.errors import InputError
+from agent.facts import Json
+from agent.ledger.store import Ledger
+from agent.reports import formats
+from agent.times import LATEST_S, from_iso
+
+Function = Callable[..., Any]
+FILE = click.Path(path_type=Path)
+
+format_option = click.option(
+    "--format", "form", type=click.Choice(formats.FORMATS), default="table", help="Of the output."
+)
+
+
+def config_option(default: str, variable: str) -> Function:
+    return click.option(
+        "-c",
+        "--config",
+        "config_path",
+        type=FILE,
+        default=default,
+        envvar=variable,
+        show_default=True,
+        help="The TOML file.",
+    )
+
+
+def span_options(command: Function) -> Function:
+    command = click.option("--to", "to_text", metavar="TIME", help="The end, which is left out.")(command)
+    return click.option(
+        "--from", "from_text", metavar="TIME", help="An ISO date or time; local, unless it has a zone."
+    )(command)
+
+
+def parse_span(from_text: str | None, to_text: str | None, zone: tzinfo) -> tuple[int | None, int | None]:
+    def parse(option: str, text: str | None) -> int | None:
+        try:
+            return None if text is None else min(max(from_iso(text.strip().upper(), zone), 60), LATEST_S - 60)
+        except (ValueError, OverflowError):
+            raise InputError(
+                f"{option}: '{text}' is not an ISO date or time, such as 2024-05-31 or 2024-05-31T17:58"
+            ) from None
+
+    from_s, to_s = parse("--from", from_text), parse("--to", to_text)
+    if from_s and to_s and to_s <= from_s:
+        raise InputError("--to must be later than --from; the day that it names is left out")
+    return from_s, to_s
+
+
+class Aboard:
+    """The vessel that a command was given."""
+
+    def __init__(self, config_path: Path, db: Path | None) -> None:
+        self.config = load_config(config_path, ShipConfig)
+        self.ledger_path = db or self.config.ledger_path(config_path)
+        self.zone = self.config.vessel.zone
+
+    @cached_property
+    def ship(self) -> Ship:
+        return make_ship(self.config)
+
+    def ledger(self, *, create: bool = False) -> Ledger:
+        return Ledger(self.ledger_path, self.config.vessel.id, create=create)
+
+    @contextmanager
+    def book(self) -> Iterator[Book]:
+        with self.ledger() as ledger, ledger.reading():
+            yield Book(self.ship, ledger)
+
+
+def aboard(command: Function) -> Function:
+    """Add -c and --db, and pass an Aboard as the first argument."""
+
+    @config_option("shipfuel.toml", "SHIPFUEL_CONFIG")
+    @click.option("--db", type=FILE, help="The ledger, in place of the config's.")
+    @wraps(command)
+    def with_vessel(config_path: Path, db: Path | None, **more: Any) -> Any:
+        return command(Aboard(config_path, db), **more)
+
+    return cast(Function, with_vessel)
+
+
+def tell(notes: Iterable[str], label: str = "note") -> None:
+    for note in notes:
+        click.echo(f"{label}: {formats.shown(note)}", err=True)
+
+
+def print_rows(
+    rows: Sequence[Json], form: str, names: Sequence[str] | None = None, zone: tzinfo = UTC, more: Json | None = None
+) -> None:
+    """A table shows the columns in `names`, with local times. JSON and CSV hold everything, in UTC."""
+    if form == "json":
+        click.echo(formats.as_json(rows, more))
+    elif form == "csv":
+        click.echo(formats.as_csv(rows) if rows else "", nl=False)
+    elif rows:
+        click.echo(formats.as_table(rows, names, zone))
+    else:
+        tell(["there is nothing to show"])

@@ -1,0 +1,143 @@
+"""Commands that put facts into the ledger."""
+
+import sys
+from dataclasses import asdict
+from datetime import UTC, datetime
+from functools import wraps
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import click
+
+from agent.accounts.settle import settle
+from agent.cli.options import FILE, Aboard, Function, aboard, format_option, parse_span, print_rows, span_options, tell
+from agent.errors import InputError
+from agent.imports.entries import read_rows, store_rows
+from agent.imports.kinds import KINDS
+from agent.imports.table import Conventions, Source
+from agent.reports.entries import entry_rows, event_row
+from agent.reports.formats import shown
+from agent.times import EARLIEST_S, LATEST_S, midnight_s
+
+
+def table_options(command: Function) -> Function:
+    @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark of a number like 1.500.")
+    @click.option("--date-order", type=click.Choice(["day-first", "month-first"]), help="Of a date like 03/04/2024.")
+    @click.option("--timezone", metavar="ZONE", help="Of a table's times, if not the vessel's; such as UTC.")
+    @click.option("--sheet", help="Which sheet of a workbook.")
+    @wraps(command)
+    def with_conventions(
+        *given: Any, decimal: Any, date_order: Any, timezone: str | None, sheet: str | None, **more: Any
+    ) -> Any:
+        try:
+            zone = ZoneInfo(timezone) if timezone else None
+        except (KeyError, ValueError, OSError):
+            raise InputError(f"--timezone: '{timezone}' is unknown; use a name such as Asia/Jakarta or UTC") from None
+        return command(*given, conventions=Conventions(decimal, date_order, zone, sheet), **more)
+
+    return with_conventions
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, type=FILE)
+@click.option(
+    "--date", "day", type=click.DateTime(["%Y-%m-%d"]), help="The UTC day on which a log with no date begins."
+)
+@click.option("--no-checksum", is_flag=True, help="Accept sentences that have none.")
+@format_option
+@aboard
+@table_options
+def replay(
+    vessel: Aboard,
+    files: tuple[Path, ...],
+    day: datetime | None,
+    no_checksum: bool,
+    form: str,
+    conventions: Conventions,
+) -> None:
+    """Record NMEA logs or track tables. What the ledger has already is not counted again."""
+    from agent.replay import record
+
+    given_s = midnight_s(day.date(), UTC) if day else None
+    if given_s is not None and not EARLIEST_S <= given_s < LATEST_S:
+        raise InputError("--date must lie in the years 2000 to 2099")
+    for path in files:
+        if not path.is_file():
+            raise InputError.at(path, None, "is not a file" if path.exists() else "there is no such file")
+    size = sum(path.stat().st_size for path in set(files))
+    bar: Any = click.progressbar(length=size, label="replaying", file=sys.stderr, hidden=not sys.stderr.isatty())
+    with vessel.ledger(create=True) as ledger, bar:
+        outcome = record.replay(
+            vessel.ship,
+            ledger,
+            files,
+            conventions,
+            given_midnight_s=given_s,
+            require_checksum=not no_checksum,
+            advance=bar.update,
+        )
+    summary = outcome.summary()
+    print_rows(outcome.files, form, ("file", "kind", "accepted", "rejected"), more=summary)
+    if form == "table" and outcome.minutes:
+        span = f"{shown(summary['start'], vessel.zone)} to {shown(summary['end'], vessel.zone)} ({vessel.zone})"
+        click.echo(f"{outcome.minutes} minutes from {span}, of which {outcome.new_minutes} are new")
+    tell(outcome.notes)
+    tell([f"readings left out as impossible: {shown(outcome.implausible)}"] if outcome.implausible else [])
+    tell([] if outcome.minutes else ["nothing of the own vessel was found, so no minute is recorded"])
+
+
+@click.command("import")
+@click.argument("kind", type=click.Choice(KINDS))
+@click.argument("file", type=FILE)
+@click.option("--restore", is_flag=True, help="Enter again the rows whose entries were withdrawn.")
+@format_option
+@aboard
+@table_options
+def import_table(vessel: Aboard, kind: str, file: Path, restore: bool, form: str, conventions: Conventions) -> None:
+    """Enter a CSV or XLSX table, all of it or none."""
+    rows, notes = read_rows(vessel.ship, kind, Source(file, str(file)), conventions)
+    with vessel.ledger(create=True) as ledger:
+        result = asdict(store_rows(vessel.ship, ledger, kind, rows, str(file), restore=restore))
+    tell(notes + result.pop("notes"))
+    print_rows([{"kind": kind, **result}], form)
+
+
+@click.command()
+@click.argument("kind", type=click.Choice([*KINDS, "counter"]), required=False)
+@span_options
+@format_option
+@aboard
+def entries(vessel: Aboard, kind: str | None, from_text: str | None, to_text: str | None, form: str) -> None:
+    """List the entries, with their numbers."""
+    from_s, to_s = parse_span(from_text, to_text, vessel.zone)
+    with vessel.book() as book:
+        rows = entry_rows(book, [kind] if kind else [*KINDS, "counter"], from_s or 0, to_s or LATEST_S)
+    print_rows(rows, form, zone=vessel.zone)
+
+
+@click.command()
+@click.argument("numbers", nargs=-1, required=True, type=int)
+@click.option("--reason", default="", help="Kept with the withdrawal.")
+@aboard
+def withdraw(vessel: Aboard, numbers: tuple[int, ...], reason: str) -> None:
+    """Withdraw wrong entries. They stay in the ledger, but stop counting."""
+    with vessel.ledger() as ledger, ledger.writing():
+        gone = [ledger.entries.withdraw(number, reason[:200]) for number in dict.fromkeys(numbers)]
+        settle(vessel.ship, ledger)
+    for entry in gone:
+        click.echo(f"withdrew {entry.kind} entry {entry.number}: {shown(entry.values)}")
+
+
+@click.command()
+@click.option("--last", "count", type=click.IntRange(1, 10**6), default=50, show_default=True, help="How many.")
+@format_option
+@aboard
+def events(vessel: Aboard, count: int, form: str) -> None:
+    """List the latest events, such as a meter that failed."""
+    with vessel.ledger() as ledger:
+        rows = [event_row(record) for record in reversed(ledger.chain.newest("event", count))]
+    print_rows(rows, form, zone=vessel.zone)
+
+
+COMMANDS = (replay, import_table, entries, withdraw, events)

@@ -1,0 +1,90 @@
+"""Commands that run the agent, or look after its ledger."""
+
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+
+from agent.accounts.settle import settle
+from agent.cli.options import FILE, Aboard, aboard, format_option, print_rows, tell
+from agent.daemon.instance import AlreadyRunningError, only_instance
+from agent.errors import InputError, ShipfuelError
+from agent.facts import Event
+from agent.service import log_to_stderr, stop_on_signals
+
+
+@click.command()
+@aboard
+def run(vessel: Aboard) -> None:
+    """Record the instruments, serve the crew's page, and send records ashore."""
+    from agent.daemon.agent import Agent
+
+    stop = stop_on_signals()
+    log_to_stderr()
+    tell(vessel.ship.warnings, "warning")
+    Agent(vessel.ship, vessel.ledger_path).run(stop)
+
+
+@click.command()
+@click.option("--wait", "wait_s", type=click.FloatRange(0, 3600), metavar="SECONDS", help="For the office's receipt.")
+@click.option("--new-chain", is_flag=True, help="Send all again under a new chain id, as after a restore from backup.")
+@format_option
+@aboard
+def sync(vessel: Aboard, wait_s: float | None, new_chain: bool, form: str) -> None:
+    """Send the backlog, and exit."""
+    from agent.uplink.publisher import Publisher
+
+    settings = vessel.config.uplink
+    if not settings:
+        raise InputError("the config has no [uplink] url to send to")
+    with ExitStack() as stack:
+        ledger = stack.enter_context(vessel.ledger())
+        try:
+            stack.enter_context(only_instance(vessel.ledger_path))
+        except AlreadyRunningError:
+            raise ShipfuelError("the agent is running, and sends the backlog itself; stop it to use `sync`") from None
+        with ledger.writing():
+            if new_chain:
+                if fault := ledger.chain.check().fault:
+                    raise ShipfuelError(f"a record is {fault}, so the chain is not renewed; see `shipfuel verify`")
+                old_id = ledger.chain.id
+                ledger.chain.renew()
+                ledger.chain.add_event(Event(int(time.time()), "chain_renewed", f"these records were chain {old_id}"))
+            settle(vessel.ship, ledger)
+        publisher = Publisher(settings, ledger)
+        backlog, is_slow = publisher.backlog, publisher.stored_ashore is not None or settings.profile == "satellite"
+        publisher.sync((10 if is_slow else 2) if wait_s is None else wait_s)
+        row = {"sent": backlog - publisher.backlog, "backlog": publisher.backlog, "records": ledger.chain.head[0]}
+    print_rows([row | {"stored_ashore": publisher.stored_ashore}], form)
+    tell([] if publisher.is_confirmed else ["the broker has taken all, but no office has confirmed that it stored all"])
+
+
+@click.command()
+@format_option
+@aboard
+def verify(vessel: Aboard, form: str) -> None:
+    """Check the chain of records, and name the first that was altered or removed."""
+    from agent.accounts.verify import verify as verify_ledger
+
+    with vessel.ledger() as ledger, ledger.reading():
+        ledger.check_pages()
+        row = verify_ledger(ledger)
+    print_rows([row], form)
+    if row["fault"]:
+        raise ShipfuelError(row["fault"])
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@aboard
+def backup(vessel: Aboard, file: Path) -> None:
+    """Copy the ledger whole, even while the agent runs."""
+    if file.is_dir() or not file.absolute().parent.is_dir() or file.resolve() == vessel.ledger_path.resolve():
+        raise InputError.at(file, None, "must name a file, in a folder that exists, other than the ledger")
+    with vessel.ledger() as ledger:
+        ledger.copy_to(file)
+    click.echo(file)
+
+
+COMMANDS = (run, sync, verify, backup)

@@ -1,0 +1,1 @@
+"""The agent as it runs aboard: its threads, and how they recover."""

@@ -1,0 +1,124 @@
+"""The kinds of entry, and the fields of each. Tables and the crew's forms share them."""
+
+from dataclasses import replace
+
+from agent.calc.ship import Ship
+from agent.errors import suggestion
+from agent.facts import Json
+from agent.imports import fields
+from agent.imports.fields import Field, direction, stems, words
+
+KINDS = ("logbook", "weather", "cargo", "bunkers", "soundings", "catch", "letters", "changeover", "movement")
+# Two of these at one moment are two things. Of any other kind, the later corrects the earlier.
+ADDING_KINDS = ("bunkers", "catch", "letters")
+
+_LITRES = Field(
+    "litres",
+    stems("litres liters liter litre volume jumlah bbm"),
+    "number",
+    fields.LITRES,
+    0,
+    1e8,
+    required=True,
+    is_round=True,
+)
+_LETTER = Field("letter", stems("letter surat no_surat nomor_surat surat_rekomendasi"), "text")
+_MOVEMENTS = {"departure": "departure", "berangkat": "departure", "arrival": "arrival", "tiba": "arrival"}
+_FIXED: dict[str, tuple[Field, ...]] = {
+    "weather": (
+        fields.WIND_FROM,
+        fields.WIND_SPEED,
+        direction("current_to_deg", "current_to current_direction arah_arus"),
+        Field("current_speed_kn", stems("current_speed current kecepatan_arus"), units=fields.KNOTS, highest=15),
+        direction("wave_from_deg", "wave_from wave_direction arah_gelombang"),
+        Field("wave_height_m", stems("wave_height hs tinggi_gelombang gelombang"), units=fields.METRES, highest=25),
+        Field("wave_period_s", stems("wave_period periode_gelombang"), units=fields.SECONDS, highest=30),
+        fields.WATER_TEMPERATURE,
+        fields.DEPTH,
+    ),
+    "cargo": (
+        Field("cargo_t", stems("cargo muatan"), units=fields.TONNES, highest=600_000),
+        Field(
+            "passengers",
+            stems("passengers pax penumpang jumlah_penumpang"),
+            "count",
+            {"orang": 1},
+            highest=12_000,
+            is_round=True,
+        ),
+        Field("teu", stems("teu teus"), highest=30_000, is_round=True),
+        replace(fields.DRAUGHT, lowest=0.1),
+    ),
+    "bunkers": (
+        _LITRES,
+        Field("subsidised", stems("subsidised subsidized subsidi bersubsidi"), "flag"),
+        _LETTER,
+        Field("price", stems("price price_per_litre harga harga_per_liter"), units={"rp": 1, "idr": 1}, is_round=True),
+    ),
+    "soundings": (replace(_LITRES, stems=(*_LITRES.stems, "litres_aboard", "aboard", "rob", "sisa", "sisa_bbm")),),
+    "catch": (
+        Field(
+            "catch_kg",
+            stems("catch tangkapan hasil_tangkapan berat"),
+            "number",
+            fields.KILOGRAMS,
+            0,
+            1e7,
+            required=True,
+            is_round=True,
+        ),
+        Field("species", stems("species jenis jenis_ikan ikan"), "text"),
+    ),
+    "letters": (
+        replace(_LETTER, required=True),
+        replace(_LITRES, stems=(*_LITRES.stems, "quota", "kuota")),
+        Field("valid_until", stems("valid_until berlaku_sampai berlaku_hingga"), "day", required=True),
+    ),
+    "changeover": (
+        Field("fuel", stems("fuel bahan_bakar"), "text", required=True),
+        Field("consumer", stems("consumer mesin"), "text"),
+    ),
+    "movement": (Field("movement", stems("movement gerakan"), "text", required=True),),
+}
+
+
+def fields_of(ship: Ship, kind: str) -> tuple[Field, ...]:
+    if kind != "logbook":
+        return _FIXED[kind]
+    found: list[Field] = []
+    for name in ship.engines:
+        stem = words(name)
+        used = (f"{stem}_used", f"{stem}_pemakaian", f"pemakaian_{stem}")
+        found += (
+            Field(name, (stem, f"{stem}_counter", f"counter_{stem}"), units=fields.LITRES),
+            Field(f"{name}_used_l", used, units=fields.LITRES, highest=1e8, needs_unit=True, is_round=True),
+            Field(f"{name}_used_t", used, units=fields.TONNES, highest=1000, needs_unit=True),
+        )
+    return tuple(found)
+
+
+def entry_values(ship: Ship, kind: str, given: Json) -> Json:
+    """A row's values in the shape in which they are stored. It raises ValueError with the cause."""
+    if kind == "logbook":
+        return {name: said for name in ship.engines if (said := _logged(name, given))}
+    if kind == "changeover":
+        known = {"fuel": list(ship.fuels), "consumer": list(ship.engines)}
+        return {key: _one_of(key, value, {words(name): name for name in known[key]}) for key, value in given.items()}
+    if kind == "movement":
+        return {"movement": _one_of("movement", given["movement"], _MOVEMENTS)}
+    return given
+
+
+def _one_of(key: str, value: str, known: dict[str, str]) -> str:
+    if words(value) not in known:
+        raise ValueError(f"there is no {key} '{value}'; {suggestion(value, dict.fromkeys(known.values()))}")
+    return known[words(value)]
+
+
+def _logged(name: str, given: Json) -> Json | None:
+    """A counter says more than the litres that were worked out from it."""
+    if name in given:
+        return {"counter_l": given[name]}
+    if f"{name}_used_l" in given:
+        return {"used_l": given[f"{name}_used_l"]}
+    return {"used_kg": round(1000 * given[f"{name}_used_t"], 3)} if f"{name}_used_t" in given else None

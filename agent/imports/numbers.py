@@ -1,0 +1,123 @@
+"""Numbers and positions as people write them. A cell that cannot be read raises ValueError with the cause."""
+
+import math
+import re
+import unicodedata
+from typing import Literal
+
+from agent.imports.fields import Field, words
+from agent.imports.sheets import Cell
+
+Mark = Literal["point", "comma"]
+
+_NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "nan", "null", "none", "unknown", "kosong"))
+_AMOUNT = re.compile(r"(?:rp\.?\s*)?([-+]?[.,]?\d[\d.,' ]*?)(e[-+]?\d+)?(?:,-)?\s*([^\d\s.,'].*)?", re.IGNORECASE)
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_FORMS: dict[Mark, re.Pattern[str]] = {
+    "point": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}([,' ]\d{3})+)(\.\d*)?"),
+    "comma": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}([.' ]\d{3})+)(,\d*)?"),
+}
+_PART = r"(\d+(?:[.,]\d+)?)"
+_ANGLE = re.compile(rf"([A-Z]*)\s*(-?){_PART}(?:[°o\s:-]+{_PART}(?:['\s:-]+{_PART})?)?[°'\"\s]*([A-Z]*)")
+_MINUTES_MARK_FIRST = re.compile(r"'([.,]\d+)")
+# Indonesian: lintang utara and selatan, bujur timur and barat.
+_HEMISPHERES = {
+    "latitude": {"N": 1, "S": -1, "LU": 1, "U": 1, "LS": -1},
+    "longitude": {"E": 1, "W": -1, "BT": 1, "T": 1, "BB": -1, "B": -1},
+}
+_FLAGS = dict.fromkeys(("1", "1.0", "true", "yes", "y", "ya", "x", "benar", "subsidi"), True) | dict.fromkeys(
+    ("0", "0.0", "false", "no", "n", "tidak", "bukan", "salah", "non_subsidi", "nonsubsidi"), False
+)
+
+
+class AmbiguousError(ValueError):
+    """Such as 1.500, which is one and a half in English and fifteen hundred in Indonesian."""
+
+
+def is_missing(cell: Cell) -> bool:
+    """A spreadsheet's error, such as #N/A, is a missing value too."""
+    if isinstance(cell, float):
+        return math.isnan(cell)
+    return cell.lower() in _NOTHING or (cell[0] == "#" and cell[1:2].isalpha())
+
+
+def _split(text: str) -> tuple[str, str, str] | None:
+    """Digits with their marks, an exponent, and a unit."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("\u2212", "-").replace("\u2019", "'")
+    found = _AMOUNT.fullmatch(text)
+    return found and (found[1].strip(), found[2] or "", found[3] or "")
+
+
+def marks_that_fit(text: str) -> list[Mark]:
+    """One mark, if a cell proves it; both, if it may be either; none, if it has no mark or is no number."""
+    parts = _split(text) if "." in text or "," in text else None
+    if not parts:
+        return []
+    if parts[1]:
+        return ["comma" if "," in parts[0] else "point"]
+    return [mark for mark, form in _FORMS.items() if form.fullmatch(parts[0])]
+
+
+def _value(digits: str, mark: Mark) -> float:
+    kept = re.sub("[,' ]" if mark == "point" else "[.' ]", "", digits)
+    return float(kept.replace(",", "."))
+
+
+def number(cell: Cell, field: Field, unit_size: float, mark: Mark | None) -> float | None:
+    """`mark` settles only a cell that can be read both ways."""
+    if isinstance(cell, float):
+        readings = [cell]
+    elif field.form in _HEMISPHERES:
+        readings = [_angle_deg(cell, field.form)]
+    elif parts := _split(cell):
+        digits, exponent, unit = parts
+        if unit and words(unit) not in field.units:
+            raise ValueError(f"'{cell}' is not a number, or its unit cannot be used here")
+        unit_size = field.units[words(unit)] if unit else unit_size
+        marks = (exponent and marks_that_fit(cell)) or [each for each, form in _FORMS.items() if form.fullmatch(digits)]
+        if mark and mark in marks and (field.form != "count" or _value(digits, mark).is_integer()):
+            marks = [mark]
+        readings = sorted({float(f"{_value(digits, each):.15f}{exponent}") for each in marks})
+    else:
+        readings = []
+    if not readings:
+        raise ValueError(f"'{cell}' is not a number")
+    if readings[0] in field.not_available:
+        return None
+    values = [value * unit_size for value in readings if field.lowest <= value * unit_size <= field.highest]
+    if not values:
+        raise ValueError(f"{cell} is outside {field.lowest:,.0f} to {field.highest:,.0f}")
+    if field.form == "count" and not (values := [value for value in values if value.is_integer()]):
+        raise ValueError(f"{cell} is not a whole number")
+    if len(values) > 1:
+        raise AmbiguousError(f"'{cell}' may be {readings[0]:g} or {readings[1]:g}")
+    return values[0]
+
+
+def _angle_deg(text: str, axis: str) -> float:
+    plain = text.upper().replace("º", "°").replace("˚", "°").replace("\u2212", "-").lstrip("+")
+    plain = re.sub("[\u201d\u2033]", '"', re.sub("[\u2019\u2032`\u00b4]", "'", plain))
+    found = _ANGLE.fullmatch(_MINUTES_MARK_FIRST.sub(r"\1'", unicodedata.normalize("NFKC", plain)))
+    if not found:
+        try:
+            return float(plain.replace(",", "."))
+        except ValueError:
+            raise ValueError(f"'{text}' is not a {axis}; write it as -7.196 or as 7°11.8'S") from None
+    before, minus, *parts, after = found.groups()
+    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
+    side = before + after
+    if side and (side not in _HEMISPHERES[axis] or (minus and _HEMISPHERES[axis][side] > 0)):
+        raise ValueError(f"'{text}' is not a {axis}: its hemisphere does not fit")
+    if side and not parts[1] and re.match(r"\d{4}", parts[0]):
+        degrees, minutes = divmod(degrees, 100)
+    if max(minutes, seconds) >= 60 or (parts[1] and not degrees.is_integer()):
+        raise ValueError(f"'{text}' is not a {axis}: its minutes or seconds do not fit")
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if minus else _HEMISPHERES[axis].get(side, 1))
+
+
+def flag(cell: Cell) -> bool:
+    key = str(cell) if isinstance(cell, float) else words(cell)
+    if key not in _FLAGS:
+        raise ValueError(f"'{cell}' is neither yes nor no")
+    return _FLAGS[key]

@@ -1,0 +1,194 @@
+"""A table of positions or speeds to minutes."""
+
+import math
+from array import array
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from agent.calc import geo
+from agent.calc.ship import Ship
+from agent.calc.units import Floats, first_known, floats
+from agent.drivers.nmea import FASTEST_KN
+from agent.facts import MINUTE_DECIMALS, FuelUnit, Metered, Minute
+from agent.imports import fields
+from agent.imports.fields import Field, direction, stems, words
+from agent.imports.table import Conventions, Source, Table
+from agent.times import HOUR_S, MINUTE_S
+
+MOST_ROWS = 2_000_000
+# A step is a gap if it is this many usual steps, and longer than a transponder at rest keeps silent.
+_GAP_IN_STEPS, _LEAST_GAP_S, _LONGEST_STEP_S = 5, 400, 26 * HOUR_S
+_MINUTES_AT_ONCE = 1440
+_Columns = dict[str, Floats]
+
+_NAVIGATION = (
+    Field("lat", stems("lat latitude lintang"), "latitude", fields.DEGREES, -90, 90, not_available=(91,)),
+    Field("lon", stems("lon long lng longitude bujur"), "longitude", fields.DEGREES, -180, 180, not_available=(181,)),
+    Field("sog_kn", stems("sog speed speed_over_ground kecepatan"), units=fields.KNOTS, highest=102.3),
+    Field("stw_kn", stems("stw speed_through_water log_speed"), units=fields.KNOTS, highest=FASTEST_KN),
+    # MarineCadastre's older files hold courses less 409.6.
+    Field("cog_deg", stems("cog course course_over_ground haluan"), units=fields.DEGREES, lowest=-409.6, highest=409.6),
+    direction("heading_deg", "heading hdg true_heading", 511),
+    Field("shaft_rpm", stems("shaft rpm putaran"), units=fields.RPM, lowest=-5000, highest=5000),
+    Field("mmsi", stems("mmsi"), "text"),
+    *(fields.WIND_FROM, fields.WIND_SPEED, fields.DRAUGHT, fields.DEPTH, fields.WATER_TEMPERATURE),
+)
+
+
+class Track(NamedTuple):
+    minutes: Iterator[Minute]
+    rows: int
+    left_out: dict[str, int]
+    notes: list[str]
+
+
+def read_track(ship: Ship, source: Source, conventions: Conventions) -> Track:
+    meters: dict[str, tuple[str, FuelUnit]] = {}
+    wanted = list(_NAVIGATION)
+    for name, engine in ship.engines.items():
+        units: tuple[tuple[FuelUnit, fields.Units], ...] = (
+            ("l", fields.LITRES_AN_HOUR),
+            ("kg", fields.KILOGRAMS_AN_HOUR),
+        )
+        for unit, sizes in units:
+            meters[f"{name}_{unit}_h"] = (name, unit)
+            lowest = -0.001 * engine.max_flow_l_h
+            wanted.append(Field(f"{name}_{unit}_h", (words(name),), "number", sizes, lowest, 1e9, needs_unit=True))
+    table = Table(source, wanted, conventions, ship.vessel.zone, ship.vessel.mmsi)
+    names = [column.field.name for column in table.columns]
+    if not ({"lat", "lon"} <= set(names) or {"sog_kn", "stw_kn"} & set(names)):
+        raise table.error(None, "a track needs the columns lat and lon, or sog_kn or stw_kn")
+
+    cells = array("d")
+    for count, row in enumerate(table.rows()):
+        if count >= MOST_ROWS:
+            raise table.error(row.line, f"more than the limit of {MOST_ROWS:,} rows; split the table")
+        cells.extend((row.time_s, *(row.values.get(name, math.nan) for name in names)))
+    grid = floats(cells).reshape(-1, 1 + len(names))
+    # AIS exports are in no order, and repeat a report for each station that heard it.
+    times_s, firsts = np.unique(grid[:, 0], return_index=True)
+    if len(firsts) < len(grid):
+        table.left_out["repeated_time"] = len(grid) - len(firsts)
+    columns = {name: np.full(len(times_s), np.nan) for name in ("lat", "lon", "sog_kn", "stw_kn", "cog_deg")}
+    columns |= {name: grid[firsts, 1 + index] for index, name in enumerate(names)}
+    _drop_impossible(times_s, columns, table)
+    for key, (name, _) in meters.items():
+        if key in columns and (too_high := columns[key] > ship.engines[name].max_flow_l_h).any():
+            table.left_out["fuel_rate_implausible"] += int(too_high.sum())
+            columns[key][too_high] = np.nan
+    ends_s = _ends_s(times_s)
+    _fill_motion(times_s, ends_s, columns)
+    return Track(_minutes(times_s, ends_s, columns, meters), len(times_s), dict(+table.left_out), table.notes)
+
+
+def _drop_impossible(times_s: Floats, columns: _Columns, table: Table) -> None:
+    lat, lon, cog_deg = columns["lat"], columns["lon"], columns["cog_deg"]
+    unplaced = np.isnan(lat + lon) | ((lat == 0) & (lon == 0))
+    placed = np.flatnonzero(~unplaced)
+    step_nm = geo.distance_nm(lat[placed[:-1]], lon[placed[:-1]], lat[placed[1:]], lon[placed[1:]])
+    leaps = step_nm > 0.05 + FASTEST_KN * np.diff(times_s[placed]) / HOUR_S
+    # A wrong fix is a leap there and a leap back.
+    wrong = placed[1:-1][leaps[:-1] & leaps[1:]]
+    table.left_out["position_jump"] += len(wrong)
+    unplaced[wrong] = True
+    lat[unplaced] = lon[unplaced] = np.nan
+    columns["sog_kn"][columns["sog_kn"] > FASTEST_KN] = np.nan
+    cog_deg[cog_deg < 0] += 409.6
+    cog_deg[cog_deg > 359.99] = np.nan
+    if "draught_m" in columns:
+        columns["draught_m"][columns["draught_m"] == 0] = np.nan
+    if "shaft_rpm" in columns:
+        columns["shaft_rpm"] = np.abs(columns["shaft_rpm"])
+
+
+def _ends_s(times_s: Floats) -> Floats:
+    """Until when each row stands: the next row; or, before a gap and at the end, for a usual step."""
+    steps_s = np.diff(times_s)
+    usual_s = min(float(np.median(steps_s)), _LONGEST_STEP_S) if len(steps_s) else MINUTE_S
+    longest_s = min(max(_GAP_IN_STEPS * usual_s, _LEAST_GAP_S), 2 * _LONGEST_STEP_S)
+    return floats(times_s + np.append(np.where(steps_s <= longest_s, steps_s, usual_s), usual_s))
+
+
+def _fill_motion(times_s: Floats, ends_s: Floats, columns: _Columns) -> None:
+    """Where a row has no speed or course, they are those that take the vessel to the next fix."""
+    lat, lon = columns["lat"], columns["lon"]
+    placed = np.flatnonzero(~np.isnan(lat))
+    speed_kn, course_deg = np.full(len(lat), np.nan), np.full(len(lat), np.nan)
+    # Fixes that are seconds apart are joined over a longer base, or their noise would count as distance.
+    marks = placed[np.unique(times_s[placed] // 20, return_index=True)[1]]
+    if len(marks) > 1:
+        here, there = marks[:-1], marks[1:]
+        leg_kn = geo.distance_nm(lat[here], lon[here], lat[there], lon[there]) * HOUR_S / np.diff(times_s[marks])
+        east = ((lon[there] - lon[here] + 180) % 360 - 180) * np.cos(np.radians(lat[here]))
+        leg_deg = np.degrees(np.arctan2(east, lat[there] - lat[here])) % 360
+        gaps_before = np.concatenate(([0], np.cumsum(ends_s[:-1] < times_s[1:])))
+        leg_kn[(gaps_before[there] > gaps_before[here]) | (leg_kn > FASTEST_KN)] = np.nan
+        rows = np.arange(marks[0], marks[-1])
+        leg = np.searchsorted(marks, rows, side="right") - 1
+        speed_kn[rows], course_deg[rows] = leg_kn[leg], np.where(leg_kn > 0.5, leg_deg, np.nan)[leg]
+    columns["sog_kn"] = first_known(columns["sog_kn"], speed_kn, columns["stw_kn"])
+    columns["cog_deg"] = first_known(columns["cog_deg"], course_deg)
+
+
+def _minutes(
+    times_s: Floats, ends_s: Floats, columns: _Columns, meters: dict[str, tuple[str, FuelUnit]]
+) -> Iterator[Minute]:
+    placed = ~np.isnan(columns["lat"])
+    fixes = times_s[placed], columns["lat"][placed], np.unwrap(columns["lon"][placed], period=360)
+    start_s = times_s[0] // MINUTE_S * MINUTE_S
+    while (first := int(np.searchsorted(ends_s, start_s, side="right"))) < len(times_s):
+        start_s = max(start_s, times_s[first] // MINUTE_S * MINUTE_S)
+        edges_s = start_s + MINUTE_S * np.arange(_MINUTES_AT_ONCE + 1.0)
+        rows = slice(first, int(np.searchsorted(times_s, edges_s[-1])))
+        piece = {name: column[rows] for name, column in columns.items()}
+        yield from _piece(edges_s, times_s[rows], ends_s[rows], piece, meters, fixes)
+        start_s = edges_s[-1]
+
+
+def _piece(
+    edges_s: Floats,
+    times_s: Floats,
+    ends_s: Floats,
+    columns: _Columns,
+    meters: dict[str, tuple[str, FuelUnit]],
+    fixes: tuple[Floats, Floats, Floats],
+) -> Iterator[Minute]:
+    # Cut the rows at the minutes' edges, so that each slice lies in one row and one minute.
+    cuts_s = np.unique(np.clip(np.concatenate((edges_s, times_s, ends_s)), edges_s[0], edges_s[-1]))
+    row = np.searchsorted(times_s, cuts_s[:-1], side="right") - 1
+    stands = (row >= 0) & (cuts_s[:-1] < ends_s[row])
+    from_s, length_s, row = cuts_s[:-1][stands], np.diff(cuts_s)[stands], row[stands]
+    starts_s, firsts = np.unique(from_s // MINUTE_S * MINUTE_S, return_index=True)
+    lasts = np.append(firsts[1:], len(row)) - 1
+
+    def summed(column: Floats) -> Floats:
+        return floats(np.add.reduceat(np.nan_to_num(column[row]) * length_s, firsts))
+
+    seconds = {name: summed(floats(~np.isnan(column))) for name, column in columns.items()}
+    means = {}
+    for name, column in columns.items():
+        mean = summed(column) / np.maximum(seconds[name], 1e-9)
+        if name.endswith("_deg"):
+            mean = np.degrees(np.arctan2(summed(np.sin(np.radians(column))), summed(np.cos(np.radians(column))))) % 360
+        means[name] = np.where(seconds[name] > 0, mean, np.nan)
+    if len(fixes[0]):
+        # Between fixes the vessel is taken to go straight, so that she does not seem to stand and leap.
+        at_s = np.maximum(starts_s, times_s[row[lasts]])
+        means["lat"] += np.interp(at_s, fixes[0], fixes[1]) - means["lat"]
+        means["lon"] = 0 * means["lon"] + (np.interp(at_s, fixes[0], fixes[2]) + 180) % 360 - 180
+    means["distance_nm"] = means["sog_kn"] * seconds["sog_kn"] / HOUR_S
+
+    known = {name: column.tolist() for name, column in means.items()}
+    for index, start_s in enumerate(starts_s.tolist()):
+        first_s, last_s = from_s[firsts[index]], from_s[lasts[index]] + length_s[lasts[index]]
+        values = {name: column[index] for name, column in known.items() if not math.isnan(column[index])}
+        minute = Minute(int(start_s), float(first_s - start_s), float(last_s - start_s), clock="table")
+        minute.tracked_s = float(seconds["sog_kn"][index])
+        minute.values = {name: value for name, value in values.items() if name in MINUTE_DECIMALS}
+        minute.position_source = "table" if "lat" in values else None
+        for key in meters.keys() & values.keys():
+            metered_s = float(seconds[key][index])
+            minute.meters[meters[key][0]] = Metered(max(values[key], 0) * metered_s / HOUR_S, metered_s, meters[key][1])
+        yield minute

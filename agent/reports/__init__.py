@@ -1,0 +1,1 @@
+"""Accounts to rows, and rows to each output format."""

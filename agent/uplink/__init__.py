@@ -1,0 +1,1 @@
+"""The message format, and the publisher that sends the ledger ashore."""

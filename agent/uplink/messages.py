@@ -1,0 +1,184 @@
+"""The messages as models: the office checks what it receives by them, and the JSON Schema is made of them."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from agent.records import RecordKind
+
+Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,39}$")]
+Hash = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+Time = Annotated[str, Field(pattern=r"^(19[7-9]|20\d)\d-\d\d-\d\dT\d\d:\d\d:\d\dZ$")]
+Seq = Annotated[int, Field(ge=1, lt=2**53)]
+Count = Annotated[int, Field(ge=0, lt=2**53)]
+Lat = Annotated[float, Field(ge=-90, le=90)]
+Lon = Annotated[float, Field(ge=-180, le=180)]
+Amount = Annotated[float, Field(ge=0, le=1e20)]
+Signed = Annotated[float, Field(ge=-1e20, le=1e20)]
+
+
+class Model(BaseModel):
+    """Keys that are not known are let through, so that an office can serve vessels newer than itself."""
+
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, defer_build=True)
+
+
+class Burned(Model):
+    l: Amount = 0  # noqa: E741
+    kg: Amount = 0
+    under_way_kg: Amount = 0
+
+
+class ConsumerTotals(Model):
+    meter_l: Amount = 0
+    logbook_l: Amount = 0
+    calibrated_l: Amount = 0
+    tank_calibrated_l: Amount = 0
+    bare_l: Amount = 0
+    drift_l: Amount = 0
+    scatter_l2: Amount = 0
+    hours_meter_failed: Amount = 0
+    fuels: dict[str, Burned] = Field(default_factory=dict)
+
+
+class AccountTotals(Model):
+    """Figures that add up over periods. One that is absent is zero."""
+
+    hours_recorded: Amount = 0
+    hours_tracked: Amount = 0
+    hours_untrusted_clock: Amount = 0
+    hours_missed: Amount = 0
+    hours: dict[str, Amount] = Field(default_factory=dict)
+    distance_nm: Amount = 0
+    distance_missed_nm: Amount = 0
+    resistance_n_nm: dict[str, Signed] = Field(default_factory=dict)
+    consumers: dict[str, ConsumerTotals] = Field(default_factory=dict)
+    co2_kg: Amount = 0
+    co2_biogenic_kg: Amount = 0
+    nox_kg: Amount = 0
+    sox_kg: Amount = 0
+    co_kg: Amount = 0
+    hc_kg: Amount = 0
+    pm_kg: Amount = 0
+    ch4_kg: Amount = 0
+    n2o_kg: Amount = 0
+    transport: dict[str, dict[str, Amount]] = Field(default_factory=dict)
+    steady: dict[str, dict[str, Amount]] = Field(default_factory=dict)
+
+
+class SummaryData(Model):
+    """Ten minutes of telemetry, as then known."""
+
+    end: Time
+    hours_recorded: Amount
+    mode: str
+    distance_nm: Amount | None
+    sog_kn: Amount | None
+    fuel_l: Amount
+    measured_l: Amount
+    fuel_low_l: Amount
+    fuel_high_l: Amount
+    co2_kg: Amount
+    consumers: dict[str, Amount]
+
+
+class AccountData(Model):
+    end: Time
+    totals: AccountTotals
+    cancelled: bool = False
+    restates: Seq | None = None
+    reason: str | None = None
+
+
+class DayData(AccountData):
+    date: str | None = None
+    first: Time | None = None
+    through: Time | None = None
+    minutes_hash: str | None = None
+
+
+class VoyageData(AccountData):
+    departure: Time | None = None
+    arrival: Time | None = None
+    origin: str | None = None
+    destination: str | None = None
+    closed: bool = False
+
+
+class EntryData(Model):
+    entry: str
+    values: dict[str, Any]
+    source: str
+
+
+class EventData(Model):
+    code: str
+    message: str
+
+
+class VesselData(Model):
+    model_version: int
+    particulars: dict[str, Any]
+
+
+DATA_MODELS: dict[RecordKind, type[Model]] = {
+    "summary": SummaryData,
+    "day": DayData,
+    "voyage": VoyageData,
+    "entry": EntryData,
+    "event": EventData,
+    "vessel": VesselData,
+}
+
+
+class RecordMessage(Model):
+    vessel: Name
+    chain: Name
+    seq: Seq
+    kind: RecordKind
+    time: Time
+    data: dict[str, Any]
+    hash: Hash
+    lat: Lat | None = None
+    lon: Lon | None = None
+
+
+class BatchMessage(Model):
+    """Records that follow one another, sent gzipped. Each one's hash follows from the one before."""
+
+    vessel: Name
+    chain: Name
+    first_seq: Seq
+    previous_hash: Hash | Literal[""]
+    last_hash: Hash
+    # Kind, time, data, latitude and longitude.
+    records: Annotated[list[tuple[RecordKind, Time, dict[str, Any], Lat | None, Lon | None]], Field(min_length=1)]
+
+
+class StatusMessage(Model):
+    """Retained. The last will holds only the first three keys."""
+
+    vessel: Name
+    chain: Name
+    online: bool
+    # How many records the ledger has, and how many of them the broker has taken.
+    records: Count | None = None
+    sent: Count | None = None
+    # A receipt repeats it.
+    ask: Count | None = None
+    time: Time | None = None
+    lat: Lat | None = None
+    lon: Lon | None = None
+    sog_kn: Amount | None = None
+
+
+class ReceiptMessage(Model):
+    """The office's answer to a status: what it has stored."""
+
+    chain: Name
+    ask: Count
+    # It has every record up to this one, whose hash begins as given.
+    stored: Count
+    hash: str
+    # First and last of each run that it lacks, among those that the status said were sent.
+    missing: Annotated[list[tuple[Seq, Seq]], Field(max_length=200)]

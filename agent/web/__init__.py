@@ -1,0 +1,1 @@
+"""The crew's page and the office's, and the routes behind them."""

@@ -1,0 +1,1 @@
+"""Measurements for the docs. Each module is run with `python -m`."""

@@ -1,0 +1,172 @@
+"""The model against two real vessels' measured fuel. `--write` puts the table into docs/accuracy.md."""
+
+import csv
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
+
+from agent.accounts import calibrate
+from agent.accounts.book import Book
+from agent.calc.ship import Ship, make_ship
+from agent.config.load import load_config
+from agent.config.ship import ShipConfig
+from agent.imports.entries import read_rows, store_rows
+from agent.imports.table import Conventions, Source
+from agent.ledger.store import Ledger
+from agent.replay.record import replay
+from agent.reports.rows import account_row
+from agent.times import LATEST_S, from_iso, iso
+from benchmarks.publish import SHARED_DATA, markdown_table, publish
+
+Span = tuple[int, int]
+LEGS = [
+    (from_iso("2019-10-09T10:58Z"), from_iso("2019-10-10T10:00Z")),
+    (from_iso("2019-10-11T08:00Z"), from_iso("2019-10-12T07:55Z")),
+]
+MAINS = ("main_port", "main_starboard")
+UNDER_WAY_KN = 1.0
+
+
+class Result(NamedTuple):
+    case: str
+    error_percent: float
+    target_percent: float | None
+    # Of the periods, how many measured values lie inside the stated range.
+    inside: int
+    periods: int
+    is_signed: bool
+
+    @property
+    def is_met(self) -> bool:
+        return self.target_percent is None or abs(self.error_percent) <= self.target_percent
+
+
+class Estimate(NamedTuple):
+    litres: float
+    low_l: float
+    high_l: float
+
+
+@contextmanager
+def _ledger(vessel: str, track: str, **tables: str) -> Iterator[tuple[Ship, Ledger]]:
+    ship = make_ship(load_config(SHARED_DATA / vessel / "vessel.toml", ShipConfig))
+    with tempfile.TemporaryDirectory() as name, Ledger(Path(name) / "l.db", vessel, create=True) as ledger:
+        path = Path(name) / "table.csv"
+        path.write_text(track)
+        replay(ship, ledger, [path], Conventions())
+        for kind, text in tables.items():
+            path.write_text(text)
+            store_rows(ship, ledger, kind, read_rows(ship, kind, Source(path, kind), Conventions())[0], kind)
+        yield ship, ledger
+
+
+def _estimates(ship: Ship, ledger: Ledger, spans: list[Span], names: tuple[str, ...], *, fit: bool) -> list[Estimate]:
+    if fit and (fitted := calibrate.fit(Book(ship, ledger), 0, LATEST_S)):
+        with ledger.writing():
+            calibrate.keep(ledger, fitted)
+    found = []
+    for totals in Book(ship, ledger).totals(spans):
+        own = [account_row(0, 0, totals, names, "t")["consumers"][name] for name in names]
+        if any(each["measured_l"] for each in own):
+            raise ValueError("measured fuel has leaked into a period that is held out")
+        found.append(Estimate(*(sum(each[key] for each in own) for key in ("fuel_l", "fuel_low_l", "fuel_high_l"))))
+    return found
+
+
+def _result(case: str, estimates: list[Estimate], measured_l: list[float], target: float | None) -> Result:
+    pairs = list(zip(estimates, measured_l, strict=True))
+    errors = [100 * (estimate.litres / litres - 1) for estimate, litres in pairs]
+    inside = sum(estimate.low_l <= litres <= estimate.high_l for estimate, litres in pairs)
+    return Result(case, mean(map(abs, errors)) if errors[1:] else errors[0], target, inside, len(pairs), not errors[1:])
+
+
+def dorolonda() -> Iterator[Result]:
+    text = {path.stem: path.read_text() for path in (SHARED_DATA / "dorolonda").glob("*.csv")}
+    lines = text["logbook"].splitlines()
+    readings = {from_iso(row["time"]): row for row in csv.DictReader(lines)}
+
+    def burned_l(leg: Span, names: tuple[str, ...]) -> list[float]:
+        return [sum(float(readings[leg[1]][name]) - float(readings[leg[0]][name]) for name in names)]
+
+    leg_1 = "\n".join([lines[0], *(line for line in lines[1:] if from_iso(line.split(",")[0]) <= LEGS[0][1])])
+    known = {"weather": text["weather"], "cargo": text["cargo"]}
+    with _ledger("dorolonda", text["track"], **known, logbook=leg_1) as kept:
+        for what, names, target in (
+            ("main engines", MAINS, 2.9),
+            ("generators", ("generators",), 2),
+            ("boiler", ("boiler",), None),
+        ):
+            estimates = _estimates(*kept, LEGS[1:], names, fit=True)
+            yield _result(f"Dorolonda leg 2, {what}, calibrated on leg 1", estimates, burned_l(LEGS[1], names), target)
+    for how, tables in (("with weather", known), ("without weather", {})):
+        with _ledger("dorolonda", text["track"], **tables) as kept:
+            for number, leg in enumerate(LEGS, start=1):
+                estimates = _estimates(*kept, [leg], MAINS, fit=False)
+                yield _result(f"Dorolonda leg {number}, main engines, bare, {how}", estimates, burned_l(leg, MAINS), 20)
+            if tables:
+                estimates = _estimates(*kept, LEGS[1:], ("generators",), fit=False)
+                yield _result("Dorolonda leg 2, generators, bare", estimates, burned_l(LEGS[1], ("generators",)), None)
+
+
+def fredrika() -> Iterator[Result]:
+    rows = list(csv.DictReader((SHARED_DATA / "fredrika" / "track.csv").read_text().splitlines()))
+    trips: dict[str, list[dict[str, str]]] = {}
+    for row in rows:
+        trips.setdefault(row["time"][:10], []).append(row)
+    days = list(trips)
+
+    def span(part: list[dict[str, str]]) -> Span:
+        return from_iso(part[0]["time"]), from_iso(part[-1]["time"]) + 60
+
+    def burned_l(part: list[dict[str, str]]) -> float:
+        return sum(float(row["main_l_h"] or 0) for row in part) / 60
+
+    def track(metered: list[str]) -> str:
+        shown = (row | ({} if row["time"][:10] in metered else {"main_l_h": ""}) for row in rows)
+        return "\n".join([",".join(rows[0]), *(",".join(row.values()) for row in shown)])
+
+    def judged(
+        case: str, kept: tuple[Ship, Ledger], parts: list[list[dict[str, str]]], target: float, fit: bool
+    ) -> Result:
+        estimates = _estimates(*kept, list(map(span, parts)), ("main",), fit=fit)
+        return _result(case, estimates, list(map(burned_l, parts)), target)
+
+    for split, known in (("first five", days[:5]), ("last five", days[5:]), ("odd", days[::2])):
+        held_out = [trips[day] for day in days if day not in known]
+        blocks = [trip[at : at + 10] for trip in held_out for at in range(0, len(trip) - 9, 10)]
+        blocks = [block for block in blocks if mean(float(row["sog_kn"] or 0) for row in block) >= UNDER_WAY_KN]
+        with _ledger("fredrika", track(known)) as kept:
+            yield judged(f"Fredrika, a trip, calibrated on the {split} trips' meter", kept, held_out, 3, True)
+            yield judged("The same, ten minutes under way", kept, blocks, 15, False)
+        totals = (
+            f"{iso(span(trips[day])[0])},0\n{iso(span(trips[day])[1])},{burned_l(trips[day]):.1f}" for day in known
+        )
+        if split != "odd":
+            with _ledger("fredrika", track([]), logbook="\n".join(["time,main_used_l", *totals])) as kept:
+                yield judged(f"Fredrika, a trip, calibrated on the {split} trips' totals", kept, held_out, 4, True)
+    with _ledger("fredrika", track([])) as kept:
+        yield judged("Fredrika, a trip, bare", kept, list(trips.values()), 20, False)
+
+
+def main() -> None:
+    rows = [
+        (
+            result.case,
+            f"{result.error_percent:{'+' if result.is_signed else ''}.1f}%",
+            "none"
+            if result.target_percent is None
+            else f"{result.target_percent:g}%: {'met' if result.is_met else '**missed**'}",
+            f"{result.inside} of {result.periods}",
+        )
+        for result in (*dorolonda(), *fredrika())
+    ]
+    table = markdown_table(("case", "error", "target", "inside the 90% range"), rows)
+    publish("accuracy.md", "accuracy", table, write="--write" in sys.argv)
+
+
+if __name__ == "__main__":
+    main()
