@@ -9,9 +9,12 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
+import numpy as np
+
 from agent.accounts import calibrate
 from agent.accounts.book import Book
 from agent.calc.ship import Ship, make_ship
+from agent.calc.units import Floats, floats
 from agent.config.load import load_config
 from agent.config.ship import ShipConfig
 from agent.imports.entries import read_rows, store_rows
@@ -112,6 +115,16 @@ def dorolonda() -> Iterator[Result]:
                 yield _result("Dorolonda leg 2, generators, bare", estimates, burned_l(LEGS[1], ("generators",)), None)
 
 
+def _cube_law_baseline(known: list[dict[str, str]], held_out: list[list[dict[str, str]]]) -> Result:
+    def columns(part: list[dict[str, str]]) -> tuple[Floats, Floats]:
+        part = [row for row in part if row["main_l_h"] and row["sog_kn"]]
+        return floats([(1, float(row["sog_kn"]) ** 3) for row in part]), floats([row["main_l_h"] for row in part])
+
+    weights = np.linalg.lstsq(*columns(known))[0]
+    errors = [abs((terms @ weights).sum() / rates.sum() - 1) for terms, rates in map(columns, held_out)]
+    return Result("For comparison, a trip by a + b v³ on the same trips", 100 * mean(errors), None, 0, 0, False)
+
+
 def fredrika() -> Iterator[Result]:
     rows = list(csv.DictReader((SHARED_DATA / "fredrika" / "track.csv").read_text().splitlines()))
     trips: dict[str, list[dict[str, str]]] = {}
@@ -142,6 +155,7 @@ def fredrika() -> Iterator[Result]:
         with _ledger("fredrika", track(known)) as kept:
             yield judged(f"Fredrika, a trip, calibrated on the {split} trips' meter", kept, held_out, 3, True)
             yield judged("The same, ten minutes under way", kept, blocks, 15, False)
+        yield _cube_law_baseline([row for day in known for row in trips[day]], held_out)
         totals = (
             f"{iso(span(trips[day])[0])},0\n{iso(span(trips[day])[1])},{burned_l(trips[day]):.1f}" for day in known
         )
@@ -160,7 +174,7 @@ def main() -> None:
             "none"
             if result.target_percent is None
             else f"{result.target_percent:g}%: {'met' if result.is_met else '**missed**'}",
-            f"{result.inside} of {result.periods}",
+            f"{result.inside} of {result.periods}" if result.periods else "",
         )
         for result in (*dorolonda(), *fredrika())
     ]

@@ -78,10 +78,12 @@ class Rates(NamedTuple):
 def steady_terms_l_h(ship: Ship, engine: Engine, speeds_kn: Floats) -> tuple[Floats, Floats]:
     """At sea in unknown weather, with no limit on power: the vessel's brake power, and a consumer's terms."""
     now = service.Conditions.unknown(ship, speeds_kn)
-    power_kw = service.brake_power_kw(ship, now, service.resistance_by_cause_n(ship, now))
+    by_cause_n = service.resistance_by_cause_n(ship, now)
+    power_kw = service.brake_power_kw(ship, now, by_cause_n)
     if engine.role != "main":
         return power_kw, terms.hotel_terms_l_h(ship, engine, np.full(len(speeds_kn), SEA))
-    duty = terms.MainDuty.steady(power_kw * engine.power_kw / ship.main_power_kw)
+    share = engine.power_kw / ship.main_power_kw
+    duty = terms.MainDuty.steady(share * power_kw, share * service.cube_law_power_kw(ship, now, by_cause_n))
     return power_kw, terms.main_terms_l_h(engine, duty, highest_load=np.inf)
 
 

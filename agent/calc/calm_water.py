@@ -65,6 +65,11 @@ def choose_method(hull: Hull, speed_m_s: float) -> Method:
     return min(preferred, key=lambda method: len(outside_range(method, hull, speed_m_s)))
 
 
+def cross_check(method: Method) -> Method:
+    """A second method for a hull that is outside the range of every one, where each errs in its own way."""
+    return "hollenbach" if method == "holtrop" else "holtrop"
+
+
 def resistance_curve_n(method: Method, hull: Hull, speeds_m_s: Floats) -> Floats:
     """Resistance at rising speeds, all above zero."""
     if method == "hollenbach":

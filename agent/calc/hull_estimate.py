@@ -15,23 +15,31 @@ _USUAL_FROUDE = {"tanker": 0.17, "bulk_carrier": 0.16, "barge": 0.15, "general_c
 SERVICE_SHARE_OF_TOP_SPEED = 0.95
 
 
-def _is_boat(vessel: Vessel) -> bool:
+def is_boat(vessel: Vessel) -> bool:
     """Merchant ships' rules of form give boats and tugs far too full a midship section."""
     return vessel.type in ("fishing", "tug") or (vessel.length_overall_m < 40 and vessel.type != "barge")
+
+
+def form_is_known(vessel: Vessel, given: HullDetails) -> bool:
+    """Resistance turns on the length in the water and on fullness. With either guessed, it is a rough figure."""
+    has_length = given.length_waterline_m or given.length_pp_m
+    return bool(
+        has_length and vessel.beam_m and vessel.draught_m and (given.block_coefficient or vessel.displacement_t)
+    )
 
 
 def top_speed_kn(vessel: Vessel, notes: Assumptions) -> float:
     if vessel.service_speed_kn:
         estimate, basis = vessel.service_speed_kn / SERVICE_SHARE_OF_TOP_SPEED, "from the service speed"
     else:
-        froude = 0.36 if _is_boat(vessel) else _USUAL_FROUDE.get(vessel.type, 0.25)
+        froude = 0.36 if is_boat(vessel) else _USUAL_FROUDE.get(vessel.type, 0.25)
         estimate = froude * math.sqrt(G_M_S2 * 0.95 * vessel.length_overall_m) / KNOT_M_S
         basis = "usual for the type and length"
     return notes.take("vessel.top_speed_kn", vessel.top_speed_kn, estimate, basis)
 
 
 def estimate_hull(vessel: Vessel, given: HullDetails, top_speed_kn: float, notes: Assumptions) -> Hull:
-    boat, overall_m = _is_boat(vessel), vessel.length_overall_m
+    boat, overall_m = is_boat(vessel), vessel.length_overall_m
 
     def take(key: str, estimate: float, basis: str) -> float:
         section, source = ("hull", given) if key in HullDetails.model_fields else ("vessel", vessel)

@@ -59,7 +59,8 @@ def read_meters(situation: Situation, rates: Mapping[str, Rates]) -> dict[str, M
 def _driven_hard(situation: Situation) -> Flags:
     """Too fast for wind or current to explain."""
     least_kn = max(4.0, 0.4 * situation.ship.top_speed_kn)
-    return np.logical_and(situation.timeline["sog_kn"] >= least_kn, situation.activity.mode == SEA)
+    driven: Flags = (situation.timeline["sog_kn"] >= least_kn) & (situation.activity.mode == SEA)
+    return driven
 
 
 def _dead_meters(situation: Situation, rates: Mapping[str, Rates], found: Mapping[str, Measured]) -> dict[str, Flags]:

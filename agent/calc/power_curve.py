@@ -6,6 +6,7 @@ averaged, each weighted by how far it can be trusted for this vessel.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -26,31 +27,37 @@ class PowerCurve:
     def __init__(
         self,
         hull: Hull,
-        method: Method,
+        methods: Sequence[Method],
         top_speed_m_s: float,
         *,
         installed_kw: float | None,
-        speed_is_known: bool,
-        hull_is_in_range: bool,
+        power_is_sound: bool,
+        hull_is_sound: bool,
         geared: bool,
         fouling_margin: float,
     ) -> None:
+        """The first method is the vessel's. Any others cross-check it, and the hull's opinion is their mean."""
         self.installed_kw = installed_kw
         self.fouling_margin = fouling_margin
         self.propulsion = Propulsion.of(hull, top_speed_m_s, geared)
         speeds = np.geomspace(0.02, 4, 400) * top_speed_m_s
         self._log_speeds, self._draughts_m = np.log(speeds), DRAUGHT_SHARES * hull.draught_m
         hulls = [hull.at_draught(draught_m) for draught_m in self._draughts_m.tolist()]
-        self._log_calm_n = np.log([calm_water.resistance_curve_n(method, each, speeds) for each in hulls])
+        log_n = np.log([[calm_water.resistance_curve_n(method, each, speeds) for each in hulls] for method in methods])
+        self._log_calm_n, self._log_hull_n = log_n[0], log_n.mean(axis=0)
         trial_n = self.calm_n(top_speed_m_s, hull.draught_m)
         self.trial_power_kw = float(self.propulsion.brake_power_kw(trial_n, top_speed_m_s))
 
-        hull_trust = (_SOUND_ERROR if hull_is_in_range else _WEAK_ERROR) ** -2
-        power_trust = (_SOUND_ERROR if speed_is_known else _WEAK_ERROR) ** -2 if installed_kw else 0.0
+        hull_trust = (_SOUND_ERROR if hull_is_sound else _WEAK_ERROR) ** -2
+        power_trust = (_SOUND_ERROR if power_is_sound else _WEAK_ERROR) ** -2 if installed_kw else 0.0
         weight = power_trust / (hull_trust + power_trust)
-        cube_kw = (installed_kw or 1.0) * DRAUGHT_SHARES[:, None] ** 0.66 * (speeds / top_speed_m_s) ** 3
-        disagreement = np.log(self.propulsion.resistance_n(cube_kw, speeds)) - self._log_calm_n
-        self._log_clean_n = self._log_calm_n + weight * disagreement
+        cube_kw = (
+            (installed_kw or self.trial_power_kw) * DRAUGHT_SHARES[:, None] ** 0.66 * (speeds / top_speed_m_s) ** 3
+        )
+        self._log_cube_n = np.log(self.propulsion.resistance_n(cube_kw, speeds))
+        self.shape_error = 2 * hull_trust**-0.5
+        disagreement = self._log_cube_n - self._log_hull_n
+        self._log_clean_n = self._log_hull_n + weight * disagreement
         apart = float(self._look_up(disagreement, 0.75 * top_speed_m_s, hull.draught_m))
         self.relative_error = math.sqrt(
             1 / (hull_trust + power_trust) + weight * (1 - weight) * apart**2 + _COMMON_ERROR**2
@@ -63,6 +70,10 @@ class PowerCurve:
     def clean_n(self, speed_m_s: Number, draught_m: Number) -> Floats:
         """The same, with the installed power's opinion."""
         return self._resistance_n(self._log_clean_n, speed_m_s, draught_m)
+
+    def cube_law_n(self, speed_m_s: Number, draught_m: Number) -> Floats:
+        """The installed power's opinion alone."""
+        return self._resistance_n(self._log_cube_n, speed_m_s, draught_m)
 
     def _resistance_n(self, log_table: Floats, speed_m_s: Number, draught_m: Number) -> Floats:
         below_table = np.minimum(speed_m_s / math.exp(self._log_speeds[0]), 1) ** 2

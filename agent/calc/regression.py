@@ -14,6 +14,7 @@ _FOLDS = 5
 _LEAST_DRIFT = 0.02
 # What is assumed of a fit that has too few readings to be tested, or too coarse ones.
 _UNTESTED_DRIFT, _USUAL_SCATTER = 0.10, 0.10
+_BURST_FACTOR, _MOST_BURST_SHARE = 3, 0.05
 
 
 class Readings(NamedTuple):
@@ -84,7 +85,19 @@ def solve(readings: Readings, prior: Prior, importance: Floats) -> Solution:
         weighted = terms_l.T * (trust * independence / variance_l2)
         curvature = weighted @ terms_l + precision
         weights = _non_negative_minimum(curvature, weighted @ measured_l + precision @ mean)
-    return Solution(weights, floats(np.linalg.inv(curvature)), trust < 0.5)
+    set_aside = trust < 0.5
+    possible = set_aside & (terms_l @ mean / _BURST_FACTOR < measured_l) & (measured_l < _BURST_FACTOR * terms_l @ mean)
+    weights = weights * _level_with_bursts(terms_l @ weights, measured_l, importance, possible)
+    return Solution(weights, floats(np.linalg.inv(curvature)), set_aside)
+
+
+def _level_with_bursts(fitted_l: Floats, measured_l: Floats, importance: Floats, possible: Flags) -> float:
+    """An odd reading may be real, as when thrusters run. It must not bend the curve, but its litres count.
+
+    A slip or a fault is far off, or would move the total much, and stays out.
+    """
+    excess = float(ratio((importance * (measured_l - fitted_l))[possible].sum(), importance @ fitted_l))
+    return 1 + excess if abs(excess) <= _MOST_BURST_SHARE else 1.0
 
 
 def _held_out_l(readings: Readings, prior: Prior, importance: Floats) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from agent.calc.power_curve import DRAUGHT_SHARES
 from agent.calc.ship import Ship
 from agent.calc.stated import Entries
 from agent.calc.timeline import Timeline
-from agent.calc.units import KNOT_M_S, Floats, first_known, floats
+from agent.calc.units import KNOT_M_S, Floats, first_known, floats, ratio
 from agent.calc.water import REFERENCE_WATER, dynamic_pressure_pa, friction_coefficient, water_at
 
 CAUSES = (
@@ -135,6 +135,16 @@ def resistance_by_cause_n(ship: Ship, now: Conditions) -> dict[str, Floats]:
 def _on_resistance(power_margin: float) -> float:
     """A margin on power holds the propeller's loss of efficiency, which the propulsion model adds itself."""
     return float((1 + power_margin) ** 0.8 - 1)
+
+
+def cube_law_power_kw(ship: Ship, now: Conditions, by_cause_n: dict[str, Floats]) -> Floats:
+    """The power in the same weather, if the calm-water curve were the cube law's."""
+    speed, curve = now.stw_kn * KNOT_M_S, ship.curve
+    clean_n = by_cause_n["calm_water"] + by_cause_n["draught"] + by_cause_n["installed_power"]
+    margins = 1 + ratio(by_cause_n["fouling"] + by_cause_n["sea_margin"], clean_n)
+    return brake_power_kw(
+        ship, now, by_cause_n | {"shape": margins * (curve.cube_law_n(speed, now.draught_m) - clean_n)}
+    )
 
 
 def brake_power_kw(ship: Ship, now: Conditions, by_cause_n: dict[str, Floats]) -> Floats:

@@ -83,11 +83,12 @@ def make_ship(config: ShipConfig) -> Ship:
     fouling = notes.take("model.fouling_margin_percent", settings.fouling_margin_percent, 9.0, "IMO study") / 100
     curve = PowerCurve(
         hull,
-        method,
+        [method] if config.hull.method or not misfits else [method, calm_water.cross_check(method)],
         top_speed_kn * KNOT_M_S,
         installed_kw=sum(rated) if mains and all(rated) else None,
-        speed_is_known=bool(vessel.top_speed_kn or vessel.service_speed_kn),
-        hull_is_in_range=not misfits,
+        # A ship's speed and power come from her trials. A boat's are a skipper's and a licence's word.
+        power_is_sound=bool(vessel.top_speed_kn or vessel.service_speed_kn) and not hull_estimate.is_boat(vessel),
+        hull_is_sound=not misfits and hull_estimate.form_is_known(vessel, config.hull),
         geared=any(rated_rpm(main, main.power_kw or 0) > SLOW_SPEED_RPM for main in mains),
         fouling_margin=fouling,
     )

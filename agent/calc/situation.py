@@ -1,7 +1,6 @@
 """All that the model makes of a span before any calibration: the common start of accounts and of fitting."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -12,12 +11,7 @@ from agent.calc.ship import Ship
 from agent.calc.stated import Entries
 from agent.calc.stops import Stop
 from agent.calc.timeline import Timeline
-from agent.calc.units import KNOT_M_S, Flags, Floats, first_known, floats, ratio
-from agent.times import MINUTE_S
-
-# The water that a hull carries along adds a tenth to its mass, and a propeller that is speeding up is
-# about half efficient.
-_ADDED_MASS, _EFFICIENCY_SPEEDING_UP = 1.1, 0.5
+from agent.calc.units import Flags, Floats, first_known, floats, ratio
 
 
 class Situation:
@@ -27,6 +21,7 @@ class Situation:
         self.conditions = service.find_conditions(ship, timeline, entries, self.activity)
         self.resistance_n = service.resistance_by_cause_n(ship, self.conditions)
         self.power_kw = service.brake_power_kw(ship, self.conditions, self.resistance_n)
+        self._cube_law_kw = service.cube_law_power_kw(ship, self.conditions, self.resistance_n)
         self.fuel_index = {
             name: stated.fuel_index(timeline, entries, name, engine.fuel.name, list(ship.fuels)).astype(int)
             for name, engine in ship.engines.items()
@@ -72,18 +67,6 @@ class Situation:
         running_kw = floats(sum(main.power_kw * self.running(main) for main in self.ship.mains))
         return ratio(engine.power_kw, running_kw)
 
-    @cached_property
-    def _inertia_kw(self) -> Floats:
-        speed = np.pad(self.timeline["sog_kn"] * KNOT_M_S, 1, constant_values=np.nan)
-        gain_w_kg = np.nan_to_num(speed[2:] ** 2 - speed[:-2] ** 2) / (4 * MINUTE_S)
-        mass_kg = _ADDED_MASS * 1025 * self.ship.hull.volume_m3
-        # Small changes are the GNSS's noise and the sea's, and cancel.
-        deliberate = np.abs(np.nan_to_num(speed[2:] - speed[:-2])) > KNOT_M_S
-        highest_kw = 0.3 * self.ship.main_power_kw
-        return floats(
-            np.clip(deliberate * mass_kg * gain_w_kg / _EFFICIENCY_SPEEDING_UP / 1000, -highest_kw, highest_kw)
-        )
-
     def terms_l_h(self, engine: Engine, rated_rpm: float | None = None) -> Floats:
         """In litres of the fuel then in use. Given `rated_rpm`, power follows revolutions where they are known."""
         if engine.role == "main":
@@ -94,7 +77,7 @@ class Situation:
 
     def _duty(self, engine: Engine, rated_rpm: float | None) -> terms.MainDuty:
         running, share, mode = self.running(engine), self.share_of_power(engine), self.activity.mode
-        # The propeller law. Revolutions already hold the weather and the changes of speed.
+        # The propeller law. Revolutions already hold the weather.
         by_rpm_kw = engine.power_kw * (self.rpm(engine) / (rated_rpm or np.nan)) ** 3
         by_speed = np.isnan(by_rpm_kw)
         # An engine that turns while the vessel lies still is out of gear.
@@ -108,6 +91,6 @@ class Situation:
             resting_in_harbour=floats(perhaps_idling & (mode == BERTH)),
             resting_adrift=floats(perhaps_idling & (mode != BERTH)),
             propulsion_kw=first_known(by_rpm_kw, share * self.power_kw),
+            cube_law_kw=first_known(by_rpm_kw, share * self._cube_law_kw),
             gear_kw=share * self.ship.gear_load_kw * self.activity.working_gear * (by_speed | (not towing)),
-            inertia_kw=share * self._inertia_kw * by_speed,
         )

@@ -24,8 +24,7 @@ MAIN_TERMS = (
     "load_to_45",
     "load_above_45",
     "gear",
-    "speeding_up",
-    "slowing_down",
+    "cube_law",
 )
 _BANDS = slice(3, 7)
 # Relative standard errors of a generator's or boiler's load: from fleet averages, or as the config states it.
@@ -45,14 +44,14 @@ class MainDuty(NamedTuple):
     resting_in_harbour: Floats
     resting_adrift: Floats
     propulsion_kw: Floats
+    # The same, if power went as the cube of speed.
+    cube_law_kw: Floats
     gear_kw: Floats
-    # To change the vessel's speed: positive when she gathers way.
-    inertia_kw: Floats
 
     @classmethod
-    def steady(cls, propulsion_kw: Floats) -> "MainDuty":
+    def steady(cls, propulsion_kw: Floats, cube_law_kw: Floats) -> "MainDuty":
         zero = np.zeros_like(propulsion_kw)
-        return cls(zero + 1, zero, zero, propulsion_kw, zero, zero)
+        return cls(zero + 1, zero, zero, propulsion_kw, cube_law_kw, zero)
 
 
 def main_terms_l_h(engine: Engine, duty: MainDuty, highest_load: float = HIGHEST_LOAD) -> Floats:
@@ -65,8 +64,7 @@ def main_terms_l_h(engine: Engine, duty: MainDuty, highest_load: float = HIGHEST
     edges_l_h, steady_l_h = fuel_l_h(_BAND_EDGES * engine.power_kw), fuel_l_h(duty.propulsion_kw)
     bands = np.clip(steady_l_h[:, None], edges_l_h[:-1], edges_l_h[1:]) - edges_l_h[:-1]
     gear = fuel_l_h(duty.propulsion_kw + duty.gear_kw) - steady_l_h
-    inertia = engine.litres(engine.best_mj_kwh * duty.inertia_kw)
-    working = np.column_stack((bands, gear, np.maximum(inertia, 0), np.maximum(-inertia, 0)))
+    working = np.column_stack((bands, gear, np.maximum(fuel_l_h(duty.cube_law_kw) - idle_l_h, 0)))
     idling = (idle_l_h * duty.running, resting_l_h * duty.resting_in_harbour, resting_l_h * duty.resting_adrift)
     return np.column_stack((*idling, working * duty.running[:, None]))
 
@@ -96,12 +94,14 @@ def prior(ship: Ship, engine: Engine) -> Prior:
         weights = ship.loads_kw[engine.name] / _highest_load_kw(ship, engine)
         together = _load_error(ship, engine) ** 2 * np.outer(weights, weights)
         return Prior(weights, together + np.diag((0.25 * np.maximum(weights, 0.5)) ** 2))
-    weights = floats((1, 0, 0, 1, 1, 1, 1, 1, 1, 0))
-    covariance = np.diag(floats((_IDLE_ERROR, 0.3, 0.3, 0, 0, 0, 0, 1, 2, 2)) ** 2)
+    weights = floats((1, 0, 0, 1, 1, 1, 1, 1, 0))
+    covariance = np.diag(floats((_IDLE_ERROR, 0.3, 0.3, 0, 0, 0, 0, 1, 0.05)) ** 2)
     # Neighbouring bands stray together, so a speed not yet seen follows the nearest that was.
     apart = np.abs(np.subtract.outer(np.arange(4), np.arange(4)))
     covariance[_BANDS, _BANDS] = ship.curve.relative_error**2 + 0.25**2 * 0.6**apart
-    return Prior(weights, covariance)
+    # A resistance method's humps may not be this hull's, so the readings may trade its shape for the cube law's.
+    trade = floats((0, 0, 0, -1, -1, -1, -1, 0, 1))
+    return Prior(weights, covariance + ship.curve.shape_error**2 * np.outer(trade, trade))
 
 
 def bare_error_l_h(ship: Ship, engine: Engine, terms_l_h: Floats) -> Floats:

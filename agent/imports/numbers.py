@@ -12,7 +12,7 @@ Mark = Literal["point", "comma"]
 
 _NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "nan", "null", "none", "unknown", "kosong"))
 _AMOUNT = re.compile(r"(?:rp\.?\s*)?([-+]?[.,]?\d[\d.,' ]*?)(e[-+]?\d+)?(?:,-)?\s*([^\d\s.,'].*)?", re.IGNORECASE)
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]*)?")
 _FORMS: dict[Mark, re.Pattern[str]] = {
     "point": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}([,' ]\d{3})+)(\.\d*)?"),
     "comma": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}([.' ]\d{3})+)(,\d*)?"),
@@ -68,6 +68,8 @@ def number(cell: Cell, field: Field, unit_size: float, mark: Mark | None) -> flo
     """`mark` settles only a cell that can be read both ways."""
     if isinstance(cell, float):
         readings = [cell]
+    elif _PLAIN.fullmatch(cell) and (mark == "point" or field.form in _HEMISPHERES) and field.form != "count":
+        readings = [float(cell)]
     elif field.form in _HEMISPHERES:
         readings = [_angle_deg(cell, field.form)]
     elif parts := _split(cell):
