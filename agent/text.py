@@ -2,8 +2,10 @@
 
 import codecs
 import gzip
+import os
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -85,3 +87,19 @@ def head_of(path: Path) -> bytes:
     except EOFError:
         pass
     return head
+
+
+@contextmanager
+def appearing_whole(target: Path) -> Iterator[Path]:
+    """A path to write to, which takes the target's name only once all is on the disk."""
+    if target.is_dir() or not target.absolute().parent.is_dir():
+        raise InputError.at(target, None, "must name a file, in a folder that exists")
+    partial = target.with_name(f"{target.name}.partial")
+    try:
+        partial.unlink(missing_ok=True)
+        yield partial
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)

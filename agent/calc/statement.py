@@ -11,12 +11,17 @@ from agent.facts import Json
 Z_90 = 1.645
 # Cargo is often entered a little after the vessel has begun to move.
 _NEARLY_ALL = 0.99
+# Scatter averages out over hours. It does not go on growing as the period shrinks to minutes.
+_MOST_SCATTER = 0.3
 SOURCES = ("meter_l", "logbook_l", "calibrated_l", "bare_l")
 
 
 def modelled_range_l(litres: float, drift_l: float, scatter_l2: float) -> tuple[float, float]:
     """The model errs by a factor, so the range is wider above than below."""
-    factor = math.exp(Z_90 * min(math.sqrt(drift_l**2 + scatter_l2) / litres, 1.5)) if litres > 0 else 1
+    if litres <= 0:
+        return litres, litres
+    scatter = min(math.sqrt(scatter_l2) / litres, _MOST_SCATTER)
+    factor = math.exp(Z_90 * min(math.hypot(drift_l / litres, scatter), 1.5))
     return litres / factor, litres * factor
 
 

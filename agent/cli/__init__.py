@@ -42,9 +42,9 @@ def main() -> None:
 
 
 def all_commands() -> click.Group:
-    from agent.cli import figures, record, running, setup
+    from agent.cli import export, figures, record, running, setup, shore
 
-    for module in (setup, running, record, figures):
+    for module in (setup, running, record, figures, export, shore):
         for command in module.COMMANDS:
             shipfuel.add_command(command)
     return shipfuel

@@ -1,5 +1,7 @@
 """Commands that run the agent, or look after its ledger."""
 
+import logging
+import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
@@ -12,6 +14,8 @@ from agent.daemon.instance import AlreadyRunningError, only_instance
 from agent.errors import InputError, ShipfuelError
 from agent.facts import Event
 from agent.service import log_to_stderr, stop_on_signals
+
+_PORT = click.IntRange(0, 65535)
 
 
 @click.command()
@@ -80,11 +84,25 @@ def verify(vessel: Aboard, form: str) -> None:
 @aboard
 def backup(vessel: Aboard, file: Path) -> None:
     """Copy the ledger whole, even while the agent runs."""
-    if file.is_dir() or not file.absolute().parent.is_dir() or file.resolve() == vessel.ledger_path.resolve():
-        raise InputError.at(file, None, "must name a file, in a folder that exists, other than the ledger")
+    vessel.refuse_own_file(file)
     with vessel.ledger() as ledger:
         ledger.copy_to(file)
     click.echo(file)
 
 
-COMMANDS = (run, sync, verify, backup)
+@click.command()
+@click.option("--speed", type=click.FloatRange(1, 3000), default=240, show_default=True, help="Times real time.")
+@click.option("--port", type=_PORT, default=8080, show_default=True, help="Of the crew's page.")
+@click.option("--office-port", type=_PORT, default=8081, show_default=True, help="Of the office's page.")
+@click.option("--broker-port", type=_PORT, default=1883, show_default=True, help="Of the embedded broker.")
+def demo(speed: float, port: int, office_port: int, broker_port: int) -> None:
+    """Sail a simulated ship, with a broker and an office. For a port that is taken, a free one is used."""
+    from agent.demo.show import Ports, run_demo
+
+    stop = stop_on_signals()
+    log_to_stderr(logging.WARNING)
+    with tempfile.TemporaryDirectory(prefix="shipfuel-demo-", ignore_cleanup_errors=True) as folder:
+        run_demo(Path(folder), Ports(port, office_port, broker_port), speed, stop, click.echo)
+
+
+COMMANDS = (demo, run, sync, verify, backup)

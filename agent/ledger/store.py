@@ -19,6 +19,7 @@ from agent.ledger.minutes import Minutes
 from agent.ledger.schema import LEDGER_FORMAT
 from agent.ledger.state import State
 from agent.records import canonical
+from agent.text import appearing_whole
 
 
 class Ledger:
@@ -109,10 +110,5 @@ class Ledger:
 
     def copy_to(self, target: Path) -> None:
         """A whole and consistent copy, even while the agent writes. It appears only when it is complete."""
-        partial = target.with_name(f"{target.name}.partial")
-        try:
-            with closing(sqlite3.connect(partial)) as copy:
-                self.db.conn.backup(copy)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+        with appearing_whole(target) as partial, closing(sqlite3.connect(partial)) as copy:
+            self.db.conn.backup(copy)

@@ -129,7 +129,7 @@ class _Line:
             # Fuel that surges back in the line. The counter must pass its highest value again to count.
             self._counter = last
             return 0.0
-        usual = (TRIP_COUNTER_WRAPS_AT_L, 2**32, 10 ** math.ceil(math.log10(max(last / factor, 1000) + 1e-9)))
+        usual = (TRIP_COUNTER_WRAPS_AT_L, 2**32, 10 ** math.ceil(math.log10(max(last, 1000) / factor + 1e-9)))
         # Without wraps_at, a fall is a wrap only from the very top: after a long gap it could be a reset.
         for modulus in (self.meter.wraps_at,) if self.meter.wraps_at else usual:
             near_top = self.meter.wraps_at or last >= 0.98 * modulus * factor

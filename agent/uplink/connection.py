@@ -81,7 +81,7 @@ class Connection:
         self._speaks_5 = broker.mqtt_version != "3.1.1"
         self._answer: ReasonCode | None = None
         self._refusal: str | None = None
-        self._last_complaint = ""
+        self._last_complaint, self._is_subscribed = "", False
         # The numbers of the messages that the broker has taken since they were last collected.
         self.taken: list[int] = []
         self.client = Client(CallbackAPIVersion.VERSION2)
@@ -176,9 +176,19 @@ class Connection:
             self.taken.append(number)
 
     def _subscribed(self, _client: Client, _data: Any, _number: int, reasons: list[ReasonCode], _more: Any) -> None:
+        self._is_subscribed = True
         # A vessel can do without the office's receipts.
         if self._is_receiver and any(reason.is_failure for reason in reasons):
             self._refusal = "it refuses the subscription; check its ACL"
+
+    def subscribe(self, filters: list[str]) -> None:
+        """It returns once the broker has confirmed."""
+        self._is_subscribed, deadline_s = False, time.monotonic() + _CONNECT_TIMEOUT_S
+        self.client.subscribe([(each, 1) for each in filters])
+        while not self._is_subscribed:
+            if time.monotonic() > deadline_s:
+                raise self._error("it does not confirm the subscription")
+            self.pump(0.2)
 
     def publish(self, topic: str, payload: bytes, *, retain: bool = False) -> int:
         return self.client.publish(topic, payload, qos=1, retain=retain).mid

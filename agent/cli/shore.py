@@ -1,0 +1,138 @@
+"""The office's commands."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import wraps
+from pathlib import Path
+from typing import Any, cast
+
+import click
+
+from agent.cli.figures import ACCOUNT_COLUMNS
+from agent.cli.options import FILE, Function, config_option, format_option, parse_span, print_rows, span_options, tell
+from agent.config.load import load_config
+from agent.config.shore import ShoreConfig
+from agent.errors import ShipfuelError
+from agent.service import log_to_stderr, stop_on_signals
+from agent.shore import accounts, chains
+from agent.shore.store import FleetStore
+from agent.times import iso
+
+vessel_option = click.option("--vessel", "wanted", multiple=True, metavar="ID", help="Only this one; may be repeated.")
+
+
+def ashore(command: Function) -> Function:
+    """Add -c, and pass the office's config as the first argument."""
+
+    @config_option("shore.toml", "SHIPFUEL_SHORE_CONFIG")
+    @wraps(command)
+    def with_config(config_path: Path, **more: Any) -> Any:
+        return command(load_config(config_path, ShoreConfig), **more)
+
+    return cast(Function, with_config)
+
+
+@contextmanager
+def fleet(config: ShoreConfig) -> Iterator[FleetStore]:
+    with FleetStore(config.store) as store, store.reading():
+        yield store
+
+
+@click.group()
+def shore() -> None:
+    """The office, which receives the fleet's records."""
+
+
+@shore.command()
+@ashore
+def run(config: ShoreConfig) -> None:
+    """Receive from the broker, and serve the fleet's page."""
+    from agent.daemon.office import Office
+
+    stop = stop_on_signals()
+    log_to_stderr()
+    Office(config).run(stop)
+
+
+@shore.command()
+@span_options
+@click.option("--by", type=click.Choice(accounts.GROUPINGS), default="total", show_default=True, help="A row for each.")
+@vessel_option
+@click.option("--history", is_flag=True, help="Every statement of each day or voyage, the restated too.")
+@format_option
+@ashore
+def report(
+    config: ShoreConfig,
+    from_text: str | None,
+    to_text: str | None,
+    by: str,
+    wanted: tuple[str, ...],
+    history: bool,
+    form: str,
+) -> None:
+    """The vessels' own accounts, and the fleet's."""
+    with fleet(config) as store:
+        vessels = accounts.vessels_of(store, wanted)
+        spans = [parse_span(from_text, to_text, each.vessel.zone) for each in vessels]
+        rows = []
+        for each, span in zip(vessels, spans, strict=True):
+            rows += each.history_rows("voyage" if by == "voyage" else "day", *span) if history else each.rows(by, *span)
+        whole = accounts.fleet_row(vessels, spans)
+    if any(
+        time_s and not each.is_midnight(time_s) for each, span in zip(vessels, spans, strict=True) for time_s in span
+    ):
+        tell(["the office has whole days, so the span is widened to the vessel's midnights"])
+    more = ("record", "stands", "reason") if history else ("eeoi_unit",)
+    shown = [*rows, whole | {"vessel": "(fleet)"}] if form == "table" and rows and not history else rows
+    print_rows(shown, form, ("vessel", "start", "end", *ACCOUNT_COLUMNS, *more), more={"fleet": whole})
+    if form == "table" and rows:
+        click.echo("\nTimes are UTC, and days are each vessel's own. Low and high bound 90% of cases.")
+
+
+@shore.command("import")
+@click.argument("files", nargs=-1, required=True, type=FILE)
+@format_option
+@ashore
+def import_ledgers(config: ShoreConfig, files: tuple[Path, ...], form: str) -> None:
+    """Take files from `shipfuel export ledger`, all of them or none."""
+    with FleetStore(config.store, create=True) as store, store.writing():
+        rows = [chains.import_stick(store, path) for path in files]
+    print_rows(rows, form)
+    if any(row["set_aside"] for row in rows):
+        raise ShipfuelError("some records differ from those stored under their numbers; see `shipfuel shore set-aside`")
+
+
+@shore.command()
+@vessel_option
+@format_option
+@ashore
+def verify(config: ShoreConfig, wanted: tuple[str, ...], form: str) -> None:
+    """Check each chain, and name the first record that is altered or missing."""
+    with fleet(config) as store:
+        rows = [row for each in accounts.vessels_of(store, wanted) for row in chains.verify_rows(store, each.id)]
+    print_rows(rows, form, ("vessel", "chain", "current", "first_heard", "ok", "records", "still_aboard", "fault"))
+    if faults := [f"{row['vessel']}, chain {row['chain']}: {row['fault']}" for row in rows if row["fault"]]:
+        raise ShipfuelError("; ".join(faults[:10]))
+
+
+@shore.command("set-aside")
+@click.option("--last", "count", type=click.IntRange(1, 10**6), default=50, show_default=True, help="How many.")
+@format_option
+@ashore
+def set_aside(config: ShoreConfig, count: int, form: str) -> None:
+    """List the messages that were not stored, with the reasons."""
+    with fleet(config) as store:
+        rows = [
+            {
+                "received": iso(received_s),
+                "topic": topic,
+                "reason": reason,
+                "size_bytes": size_bytes,
+                "payload": payload,
+            }
+            for received_s, topic, reason, size_bytes, payload in store.set_aside_rows(count)
+        ]
+    print_rows(rows, form, ("received", "topic", "reason", "size_bytes"))
+
+
+COMMANDS = (shore,)

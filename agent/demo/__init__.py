@@ -1,0 +1,1 @@
+"""A simulated ship, broker and office in one process."""

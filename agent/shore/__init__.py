@@ -1,0 +1,1 @@
+"""The office: its receiver, its store, and the fleet's accounts."""

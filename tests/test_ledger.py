@@ -1,0 +1,69 @@
+"""The ledger's format, its chain, and its copies."""
+
+import pytest
+
+from agent.ledger.database import Format, open_database
+from agent.ledger.schema import LEDGER_FORMAT
+from tests.support.nmea import track
+from tests.support.vessels import COASTER
+
+
+@pytest.fixture
+def ship(vessel):
+    ship = vessel()
+    ship.replay(track((120, 10)), name="t.csv")
+    return ship
+
+
+def test_it_is_in_wal_mode_and_a_newer_format_is_refused_untouched(ship):
+    assert ship.sql("PRAGMA journal_mode") == [("wal",)]
+    ship.sql("PRAGMA user_version = 99")
+    before = ship.db.read_bytes()
+    result = ship.attempt("report")
+    assert (result.exit_code, "newer shipfuel" in result.stderr, ship.db.read_bytes()) == (2, True, before)
+
+
+def test_a_migration_is_applied_whole_or_not_at_all(ship):
+    def upgrade(*statements):
+        return open_database(
+            ship.db,
+            Format("ledger", LEDGER_FORMAT.application_id, (*LEDGER_FORMAT.migrations, statements)),
+            create=False,
+        )
+
+    with pytest.raises(Exception, match="cannot be opened"):
+        upgrade("CREATE TABLE more (x)", "nonsense")
+    assert ship.sql("SELECT name FROM sqlite_master WHERE name = 'more'") == []
+    upgrade("CREATE TABLE more (x)").close()
+    assert ship.sql("PRAGMA user_version") == [(len(LEDGER_FORMAT.migrations) + 1,)]
+
+
+def test_another_vessels_ledger_is_refused(ship):
+    ship.configure(COASTER.replace("coaster", "other"))
+    assert "the ledger of 'coaster'" in ship.attempt("report").stderr
+
+
+@pytest.mark.parametrize(
+    ("statement", "fault"),
+    [
+        (
+            'UPDATE records SET data = replace(data, \'"mode":"sea"\', \'"mode":"berth"\') WHERE seq >= 5',
+            "record 5 is altered",
+        ),
+        ("UPDATE records SET time_s = time_s + 1 WHERE seq = 7", "record 7 is altered"),
+        ("DELETE FROM records WHERE seq IN (6, 9)", "record 6 is missing"),
+        ("DELETE FROM records WHERE seq > 10", "record 11 is missing"),
+        ("UPDATE minutes SET sog_kn = 12 WHERE start_s % 3600 = 0", "the minutes of 2024-06-01"),
+    ],
+)
+def test_verify_names_the_first_fault(ship, statement, fault):
+    assert ship.rows("verify")[0]["ok"]
+    ship.sql(statement)
+    result = ship.attempt("verify")
+    assert (result.exit_code, fault in result.stderr) == (1, True)
+
+
+def test_a_backup_gives_the_same_report_and_never_replaces_the_ledger(ship):
+    ship.run("backup", ship.folder / "copy.db")
+    assert ship.total("--db", ship.folder / "copy.db") == ship.total()
+    assert ship.attempt("backup", ship.db).exit_code == 2
