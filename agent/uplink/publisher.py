@@ -30,6 +30,7 @@ STALL_S, _SATELLITE_STALL_S = 60, 300
 _SAVE_EVERY_S = 2
 _FIRST_RETRY_S, _SLOWEST_RETRY_S, _SLOWEST_SATELLITE_RETRY_S = 0.5, 60, 30 * MINUTE_S
 _REMINDER_S, _SATELLITE_REMINDER_S = 2.0, 600.0
+_FIRST_RECEIPT_WAIT_S = 1.5
 _FORKED = (
     "the office holds other records under this ledger's numbers, as after a restore from backup; "
     "stop the agent and run `shipfuel sync --new-chain`"
@@ -74,7 +75,7 @@ class Publisher:
         while not stop.is_set():
             began_s = time.monotonic()
             try:
-                self._connect()
+                self._connect(_FIRST_RECEIPT_WAIT_S)
                 while not stop.is_set():
                     self._step(0.5)
                 self._drain(time.monotonic() + last_words_s)
@@ -97,16 +98,14 @@ class Publisher:
     def sync(self, receipt_wait_s: float) -> None:
         """Send the whole backlog over one connection, and whatever the office then asks for."""
         try:
-            self._connect()
+            self._connect(min(receipt_wait_s, _FIRST_RECEIPT_WAIT_S))
             fruitless_rounds = 0
             # An office that asks again and again for the same records will not take them.
             while fruitless_rounds < 3 and not self.problem:
                 stored = self.stored_ashore
                 self._drain(math.inf)
                 self._send_status()
-                deadline_s = time.monotonic() + receipt_wait_s
-                while self._in_flight or (self._answer is None and time.monotonic() < deadline_s):
-                    self._pump(0.05)
+                self._await_receipt(receipt_wait_s)
                 if self._answer is None or not self._answer.missing:
                     break
                 fruitless_rounds = fruitless_rounds + 1 if stored == self.stored_ashore else 0
@@ -126,7 +125,12 @@ class Publisher:
         while (self._fill_window() or self._in_flight) and time.monotonic() < deadline_s:
             self._pump(0.05)
 
-    def _connect(self) -> None:
+    def _await_receipt(self, wait_s: float) -> None:
+        deadline_s = time.monotonic() + wait_s
+        while self._in_flight or (self._answer is None and time.monotonic() < deadline_s):
+            self._pump(0.05)
+
+    def _connect(self, receipt_wait_s: float) -> None:
         self._link.open()
         self._in_flight.clear()
         self._outbox.rewind()
@@ -134,6 +138,9 @@ class Publisher:
         self._send_status()
         self.connected, self.problem, self._is_sending = True, None, True
         log.info("uplink: connected to %s", self._settings.url)
+        if self.backlog:
+            # The office may have the backlog from a stick, or other records under its numbers.
+            self._await_receipt(receipt_wait_s)
 
     def _lose(self, problem: str) -> None:
         if problem != self.problem:
@@ -188,6 +195,8 @@ class Publisher:
         self._in_flight[self._link.publish(topic, payload, retain=kind == topics.STATUS)] = numbers
 
     def _fill_window(self) -> bool:
+        if self.problem == _FORKED:
+            return False
         before = len(self._in_flight)
         while len(self._in_flight) < (_SATELLITE_WINDOW if self._satellite else _WINDOW):
             if not (found := self._outbox.next(_BATCH_RECORDS if self._satellite else 1, _BATCH_BYTES)):

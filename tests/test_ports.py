@@ -1,0 +1,174 @@
+"""The port readers on real ptys and sockets."""
+
+import asyncio
+import os
+import select
+import socket
+import struct
+import threading
+import time
+from contextlib import contextmanager, suppress
+
+import pytest
+import serial
+from pymodbus.server import ModbusSerialServer, ModbusTcpServer
+from pymodbus.simulator import DataType, SimData, SimDevice
+from pytest import approx
+
+from agent.config.links import Input
+from agent.drivers.ports import NmeaReader
+from tests.support.nmea import Pty, line
+from tests.support.vessels import COASTER, MAIN, free_port, wait_for
+
+HEADING = line("HEHDT,10,T")
+
+
+@contextmanager
+def reading(port, **settings):
+    stop, heard = threading.Event(), []
+    reader = NmeaReader(Input(name="in", port=str(port), **settings), None, lambda got, _: heard.extend(got), stop)
+    reader.heard = heard
+    thread = threading.Thread(target=reader.run)
+    thread.start()
+    try:
+        yield reader
+    finally:
+        stop.set()
+        thread.join()
+
+
+def until_state(reader, state, send=lambda: None):
+    wait_for(lambda: send() or reader.state == state, f"the state {state}", 30)
+
+
+def test_a_port_absent_at_the_start_or_unplugged_is_picked_up(tmp_path):
+    with reading(tmp_path / "gps") as reader:
+        for _ in range(2):
+            until_state(reader, "absent")
+            with Pty(tmp_path / "gps") as pty:
+                until_state(reader, "ok", lambda pty=pty: pty.send(HEADING))
+
+
+def test_silence_and_babble_are_shown_and_recovered_from(tmp_path):
+    with Pty(tmp_path / "gps") as pty, reading(pty.path, silence_s=0.5) as reader:
+        until_state(reader, "silent")
+        until_state(reader, "babbling", lambda: pty.send(bytes(range(128, 250))))
+        assert "baud rate" in reader.health()["advice"]
+        until_state(reader, "ok", lambda: pty.send("\n" + HEADING))
+        assert reader.health()["age_s"] is not None
+
+
+def test_a_path_that_now_leads_to_another_device_is_opened_again(tmp_path):
+    """As after a USB reset, the old descriptor stays open and says nothing."""
+    with Pty(tmp_path / "gps") as old, reading(old.path, silence_s=0.5) as reader:
+        until_state(reader, "ok", lambda: old.send(HEADING))
+        old.path.unlink()
+        with Pty(tmp_path / "gps") as new:
+            wait_for(lambda: new.send(line("HEHDT,77,T")) or reader.heard[-1].readings[0].value == 77)
+
+
+def test_half_a_line_waits_for_the_rest_and_nothing_is_written_to_the_port(tmp_path):
+    with Pty(tmp_path / "gps") as pty, reading(pty.path) as reader:
+        until_state(reader, "ok", lambda: pty.send(HEADING))
+        pty.send(line("HEHDT,77,T")[:9])
+        time.sleep(0.5)
+        pty.send(line("HEHDT,77,T")[9:])
+        wait_for(lambda: reader.heard[-1].readings[0].value == 77)
+        assert not reader.rejected
+        assert select.select([pty.master], [], [], 0)[0] == []
+
+
+def test_a_port_that_another_program_holds_is_named_as_busy(tmp_path):
+    with Pty(tmp_path / "gps") as pty, serial.Serial(str(pty.path), exclusive=True), reading(pty.path) as reader:
+        until_state(reader, "busy")
+        assert "gpsd" in reader.health()["advice"]
+
+
+def test_unexpected_sentences_are_warned_of(tmp_path):
+    with Pty(tmp_path / "ais") as pty, reading(pty.path, expect=["VDO"]) as reader:
+        until_state(reader, "ok", lambda: pty.send(HEADING))
+        assert "expected VDO but heard HEHDT" in reader.health()["advice"]
+
+
+def test_tcp_is_connected_again():
+    port = free_port()
+    with reading(f"tcp://127.0.0.1:{port}") as reader:
+        for _ in range(2):
+            until_state(reader, "absent")
+            with socket.create_server(("127.0.0.1", port)) as server, server.accept()[0] as wire:
+                until_state(reader, "ok", lambda wire=wire: wire.sendall(HEADING.encode()))
+
+
+def test_udp_with_no_line_endings():
+    port = free_port()
+    with reading(f"udp://127.0.0.1:{port}") as reader, socket.socket(type=socket.SOCK_DGRAM) as sender:
+        wait_for(lambda: sender.sendto(HEADING.strip().encode(), ("127.0.0.1", port)) and len(reader.heard) > 2)
+        assert not reader.rejected
+
+
+@contextmanager
+def modbus_server(make):
+    """Its registers hold 412.5 as a float, low word first, and then 123456 as an integer, high word first."""
+    words = [*struct.unpack(">2H", struct.pack(">f", 412.5))[::-1], *struct.unpack(">2H", struct.pack(">i", 123456))]
+    functions, loop = set(), asyncio.new_event_loop()
+
+    async def start():
+        device = SimDevice(id=7, simdata=[SimData(70, values=words, datatype=DataType.REGISTERS)])
+        server = make(device, trace_pdu=lambda sending, pdu: (sending or functions.add(pdu.function_code), pdu)[1])
+        await server.serve_forever(background=True)
+        return server
+
+    threading.Thread(target=loop.run_forever, daemon=True).start()
+    server = asyncio.run_coroutine_threadsafe(start(), loop).result(20)
+    try:
+        yield functions
+    finally:
+        asyncio.run_coroutine_threadsafe(server.shutdown(), loop).result(20)
+        loop.call_soon_threadsafe(loop.stop)
+
+
+def cross(first, second):
+    """A null-modem cable between two ptys."""
+    with suppress(OSError):
+        while True:
+            for source in select.select([first, second], [], [], 1)[0]:
+                os.write(second if source == first else first, os.read(source, 500))
+
+
+@pytest.mark.parametrize("transport", ["tcp", "rtu"])
+def test_modbus_meters(vessel, tmp_path, transport):
+    port = free_port()
+    with Pty(tmp_path / "agent") as near, Pty(tmp_path / "meter") as far:
+        threading.Thread(target=cross, args=(near.master, far.master), daemon=True).start()
+        meter = 'meter = {{ type = "modbus", input = "bus", device_id = 7, unit = "l/h", {} }}\n'
+        ship = vessel(
+            COASTER
+            + MAIN
+            + meter.format('address = 70, word_order = "low_first"')
+            + '[[consumers]]\nname = "aux"\nrole = "auxiliary"\n'
+            + meter.format('address = 72, data_type = "int32", scale = 0.0001')
+            + '[[consumers]]\nname = "boiler"\nrole = "boiler"\n'
+            + meter.format("address = 900")
+            + '[[inputs]]\nname = "bus"\nprotocol = "modbus"\npoll_s = 0.1\nbaud = 19200\n'
+            + f'port = "{f"tcp://127.0.0.1:{port}" if transport == "tcp" else near.path}"'
+        ).start()
+        wait_for(lambda: ship.status()["inputs"][0]["state"] in ("absent", "silent"))
+
+        def make(device, **more):
+            if transport == "tcp":
+                return ModbusTcpServer(device, address=("127.0.0.1", port), **more)
+            return ModbusSerialServer(device, port=str(far.path), baudrate=19200, **more)
+
+        with modbus_server(make) as functions:
+            wait_for(lambda: [own["basis"] for own in ship.status()["consumers"].values()][:2] == ["measured"] * 2)
+            status = ship.status()
+            assert [status["consumers"][name]["fuel_l_h"] for name in ("main", "aux")] == approx([412.5, 12.35])
+            assert (status["consumers"]["boiler"]["basis"], "check address" in status["inputs"][0]["advice"]) == (
+                "bare",
+                True,
+            )
+            assert functions == {3}
+            time.sleep(1)
+            ship.stop()
+    assert ship.total()["consumers"]["main"]["measured_l"] > 0
+    assert ship.total()["hours_untrusted_clock"] > 0
