@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint accuracy
+.PHONY: demo test lint accuracy benchmarks
 
 demo: .venv/.demo
 	$(BIN)/shipfuel demo
@@ -17,6 +17,9 @@ lint: .venv/.dev
 
 accuracy: .venv/.dev
 	$(BIN)/python -m benchmarks.accuracy --write
+
+benchmarks: .venv/.dev
+	$(BIN)/python -m benchmarks.uplink --write
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

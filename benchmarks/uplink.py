@@ -104,10 +104,12 @@ def _client(name: str, port: int) -> Client:
 
 
 def send(port: int, messages: list[tuple[str, bytes]]) -> None:
-    client = _client("fleet", port)
+    client = Client(CallbackAPIVersion.VERSION2, "fleet")
+    client.max_inflight_messages_set(1000)
+    client.connect("127.0.0.1", port)
     for at, (topic, payload) in enumerate(messages, start=1):
         sent = client.publish(topic, payload, qos=1)
-        while (at % 20 == 0 or at == len(messages)) and not sent.is_published():
+        while (at % 1000 == 0 or at == len(messages)) and not sent.is_published():
             client.loop(0.01)
     client.disconnect()
 
@@ -161,7 +163,8 @@ def shared_load(folder: Path, messages: list[tuple[str, bytes]]) -> str:
         wait_for(lambda: database.execute("SELECT sum(stored) FROM chains") == [(len(messages),)], "the chains", 120)
         [(rows,)] = database.execute("SELECT count(*) FROM records")
         whole = sum(row["ok"] for row in offices[0].rows("verify"))
-        return f"{' and '.join(f'{each:,}' for each in shares())} records; {rows:,} of {len(messages):,} stored; {whole:,} chains whole"
+        taken = " and ".join(f"{each:,}" for each in shares())
+        return f"{taken} records; {rows:,} of {len(messages):,} stored; {whole:,} chains whole"
 
 
 def main() -> None:

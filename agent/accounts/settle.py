@@ -67,6 +67,11 @@ def _summarise(book: Book, complete_before_s: int) -> None:
         ledger.minutes.mark_summarised(period[0])
 
 
+def _short(amount: float) -> float:
+    """Four figures are plenty for telemetry, and each further one is paid for on the link."""
+    return round(float(f"{amount:.4g}"), 3)
+
+
 def _summary(figures: Figures, period: Period) -> Json:
     part = figures.timeline.between(*period)
     wanted = ("hours_recorded", "hours_tracked", "distance_nm", "co2_kg", "consumers")
@@ -77,12 +82,12 @@ def _summary(figures: Figures, period: Period) -> Json:
         "end": iso(period[1]),
         "hours_recorded": round(totals.get("hours_recorded", 0), 4),
         "mode": MODES[figures.situation.activity.mode[part.stop - 1]],
-        "distance_nm": round(distance_nm, 3) if tracked_h else None,
+        "distance_nm": round(distance_nm, 2) if tracked_h else None,
         "sog_kn": round(distance_nm / tracked_h, 1) if tracked_h else None,
-        "co2_kg": round(totals.get("co2_kg", 0), 2),
-        "consumers": {name: round(own["fuel_l"], 2) for name, own in fuel["consumers"].items()},
+        "co2_kg": _short(totals.get("co2_kg", 0)),
+        "consumers": {name: _short(own["fuel_l"]) for name, own in fuel["consumers"].items()},
     }
-    return data | {key: round(fuel[key], 2) for key in ("fuel_l", "measured_l", "fuel_low_l", "fuel_high_l")}
+    return data | {key: _short(fuel[key]) for key in ("fuel_l", "measured_l", "fuel_low_l", "fuel_high_l")}
 
 
 def _restate(

@@ -18,7 +18,7 @@ _PROPERTIES: dict[FuelType, tuple[float, float, float, float]] = {
     "propane": (3.000, 46.3, 0.51, 0.0),
     "butane": (3.030, 45.7, 0.58, 0.0),
 }
-# Fatty acid methyl ester, as in Annex II of Regulation (EU) 2023/1805; the density is mid-range of EN 14214.
+# Fatty acid methyl ester, as recalled from Regulation (EU) 2023/1805; the density is mid-range of EN 14214.
 _FAME_CO2_KG_KG, _FAME_MJ_KG, _FAME_KG_L = 2.834, 37.0, 0.88
 
 

@@ -60,6 +60,6 @@ class Broker(Section):
 
 class Uplink(Broker):
     profile: Literal["standard", "satellite"] = "standard"
-    batch_minutes: Annotated[int, Field(ge=10, le=1000)] = 360
+    batch_minutes: Annotated[int, Field(ge=10, le=1000)] = 480
     position: Literal["exact", "coarse", "off"] = "exact"
     position_grid_deg: Annotated[float, Field(ge=0.01, le=10)] = 0.5

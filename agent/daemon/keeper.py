@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 _ROUND_S = 1.0
 # Each settling restates the day and the voyage so far, which costs a few kilobytes on the link.
-_SETTLE_EVERY_S = 8 * HOUR_S
+_SETTLE_EVERY_S = 12 * HOUR_S
 _LOCK_PATIENCE_MS = 5000
 
 

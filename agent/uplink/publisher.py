@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 _WINDOW, _SATELLITE_WINDOW = 16, 2
 _BATCH_RECORDS, _BATCH_BYTES = 300, 100_000
-_KEEPALIVE_S = 15 * MINUTE_S
+_KEEPALIVE_S, _STATUS_EVERY_S = 15 * MINUTE_S, 3 * HOUR_S
 STALL_S, _SATELLITE_STALL_S = 60, 300
 _SAVE_EVERY_S = 2
 _FIRST_RETRY_S, _SLOWEST_RETRY_S, _SLOWEST_SATELLITE_RETRY_S = 0.5, 60, 30 * MINUTE_S
@@ -42,7 +42,7 @@ class Publisher:
         """It needs a Ledger of its own, as it runs in a thread of its own."""
         self._settings, self._ledger, self._present = settings, ledger, present
         self._satellite = settings.profile == "satellite"
-        self._status_every_s = MINUTE_S * settings.batch_minutes if self._satellite else HOUR_S
+        self._status_every_s = MINUTE_S * settings.batch_minutes if self._satellite else _STATUS_EVERY_S
         self._outbox = Outbox(ledger)
         self._vessel = ledger.chain.vessel
         self._identity = {"vessel": self._vessel, "chain": ledger.chain.id}

@@ -36,6 +36,7 @@ class Mosquitto:
         self.port, self.process, self._subscribers = free_port(), None, []
         self.url = f"mqtt://127.0.0.1:{self.port}"
         self.config = f"listener {self.port} 127.0.0.1\nallow_anonymous true\nmax_queued_messages 200000\n"
+        self.config += "set_tcp_nodelay true\n"
 
     def start(self):
         (self.folder / "mosquitto.conf").write_text(self.config)

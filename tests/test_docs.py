@@ -1,0 +1,51 @@
+"""The manual names all that users can type, and its links lead somewhere."""
+
+import re
+import typing
+
+import click
+import pytest
+
+from agent.cli import all_commands
+from agent.config.base import Section
+from agent.config.ship import ShipConfig
+from agent.config.shore import ShoreConfig
+from tests.support.vessels import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def commands(group, prefix=""):
+    for name, command in group.commands.items():
+        yield from commands(command, f"{name} ") if isinstance(command, click.Group) else [(prefix + name, command)]
+
+
+def keys(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        for name, field in annotation.model_fields.items():
+            yield name
+            yield from keys(field.annotation)
+    for inner in typing.get_args(annotation):
+        yield from keys(inner)
+
+
+def test_every_command_has_help_and_is_in_the_manual():
+    page = (ROOT / "docs/commands.md").read_text()
+    assert [name for name, command in commands(all_commands()) if f"`{name}" not in page or not command.help] == []
+
+
+def test_every_config_key_is_in_the_manual():
+    page = (ROOT / "docs/configuration.md").read_text()
+    assert {
+        key for key in (*keys(ShipConfig), *keys(ShoreConfig)) if not re.search(rf"(`\[?|## ){key}\b", page)
+    } == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", target.read_text(), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (name, anchor)
