@@ -15,10 +15,13 @@ class InputError(ShipfuelError):
     """Bad input or configuration: trying again will not help."""
 
     exit_status = 2
+    line: int | None = None
 
     @classmethod
     def at(cls, file: Path | str, line: int | None, cause: object) -> "InputError":
-        return cls(f"{file}, line {line}: {cause}" if line else f"{file}: {cause}")
+        error = cls(f"{file}, line {line}: {cause}" if line else f"{file}: {cause}")
+        error.line = line
+        return error
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

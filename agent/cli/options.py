@@ -1,5 +1,6 @@
 """What the commands share: their options, the vessel that they work on, and their output."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, tzinfo
@@ -16,6 +17,7 @@ from agent.config.ship import ShipConfig
 from agent.errors import InputError
 from agent.facts import Json
 from agent.ledger.store import Ledger
+from agent.passwords import make_hash
 from agent.reports import formats
 from agent.times import LATEST_S, from_iso
 
@@ -98,6 +100,17 @@ def aboard(command: Function) -> Function:
         return command(Aboard(config_path, db), **more)
 
     return cast(Function, with_vessel)
+
+
+def ask_secret_hash(what: str, least_characters: int) -> str:
+    """From the terminal, or from standard input; never from an argument, which others can see."""
+    if sys.stdin.isatty():
+        secret = click.prompt(what, hide_input=True, confirmation_prompt=True, err=True)
+    else:
+        secret = sys.stdin.readline().strip("\r\n")
+    if len(secret) < least_characters:
+        raise InputError(f"the {what} needs at least {least_characters} characters")
+    return make_hash(secret)
 
 
 def tell(notes: Iterable[str], label: str = "note") -> None:

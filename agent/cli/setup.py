@@ -2,7 +2,7 @@
 
 import click
 
-from agent.cli.options import Aboard, aboard, format_option, print_rows, tell
+from agent.cli.options import Aboard, aboard, ask_secret_hash, format_option, print_rows, tell
 from agent.reports.rows import tidy
 
 
@@ -20,4 +20,10 @@ def check(vessel: Aboard, form: str) -> None:
     tell([f"the config is valid; the ledger is {vessel.ledger_path}"])
 
 
-COMMANDS = (check,)
+@click.command()
+def pin() -> None:
+    """Ask for a PIN, and print the line for the config's [web] section."""
+    click.echo(f'pin_hash = "{ask_secret_hash("PIN", 4)}"')
+
+
+COMMANDS = (check, pin)

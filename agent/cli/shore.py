@@ -1,5 +1,6 @@
 """The office's commands."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import wraps
@@ -9,10 +10,20 @@ from typing import Any, cast
 import click
 
 from agent.cli.figures import ACCOUNT_COLUMNS
-from agent.cli.options import FILE, Function, config_option, format_option, parse_span, print_rows, span_options, tell
+from agent.cli.options import (
+    FILE,
+    Function,
+    ask_secret_hash,
+    config_option,
+    format_option,
+    parse_span,
+    print_rows,
+    span_options,
+    tell,
+)
 from agent.config.load import load_config
 from agent.config.shore import ShoreConfig
-from agent.errors import ShipfuelError
+from agent.errors import InputError, ShipfuelError
 from agent.service import log_to_stderr, stop_on_signals
 from agent.shore import accounts, chains
 from agent.shore.store import FleetStore
@@ -133,6 +144,15 @@ def set_aside(config: ShoreConfig, count: int, form: str) -> None:
             for received_s, topic, reason, size_bytes, payload in store.set_aside_rows(count)
         ]
     print_rows(rows, form, ("received", "topic", "reason", "size_bytes"))
+
+
+@shore.command()
+@click.argument("name")
+def login(name: str) -> None:
+    """Ask for a password, and print the lines for the office's config."""
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}", name):
+        raise InputError("a name has only letters, digits, '_' and '-'")
+    click.echo(f'[web.logins]\n{name} = "{ask_secret_hash("password", 10)}"')
 
 
 COMMANDS = (shore,)

@@ -1,5 +1,6 @@
 """What all sections of a configuration share."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import urlsplit
@@ -8,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInf
 from pydantic_core import PydanticCustomError
 
 from agent.errors import suggestion
+from agent.passwords import HASH_PATTERN
 
 
 class Section(BaseModel):
@@ -53,6 +55,13 @@ def split_address(address: str, default_port: int | None = None) -> tuple[str, i
     return parts.hostname or "", port
 
 
+def _secret_hash(text: str) -> str:
+    # The message does not quote it, in case it is the secret itself.
+    if not re.match(HASH_PATTERN, text):
+        raise fault("must be a hash, as `shipfuel pin` or `shipfuel shore login` prints it")
+    return text
+
+
 def _address(address: str) -> str:
     split_address(address)
     return address
@@ -61,4 +70,5 @@ def _address(address: str) -> str:
 ConfigPath = Annotated[Path, AfterValidator(_from_config_folder)]
 # Safe as an MQTT topic level, a file name and a column heading.
 PlainName = Annotated[str, Field(min_length=1, max_length=40), AfterValidator(_plain_name)]
+SecretHash = Annotated[str, AfterValidator(_secret_hash)]
 Address = Annotated[str, AfterValidator(_address)]

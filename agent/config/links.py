@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from agent.config.base import Address, ConfigPath, PlainName, Section, fault, split_address
+from agent.config.base import Address, ConfigPath, PlainName, SecretHash, Section, fault, split_address
 
 
 class Input(Section):
@@ -35,8 +35,14 @@ class Input(Section):
         return self
 
 
-class Web(Section):
+class Listener(Section):
     listen: Address = "127.0.0.1:8080"
+    hosts: list[str] = []
+
+
+class Web(Listener):
+    pin_hash: SecretHash | None = None
+    currency: Annotated[str, Field(max_length=5)] = ""
 
 
 class LedgerSettings(Section):

@@ -60,7 +60,11 @@ def _describe(path: Path, lines: dict[KeyPath, int], detail: ErrorDetails) -> st
         "model_type": "must be a section, or a table in braces",
     }
     cause = shapes.get(detail["type"]) or detail["msg"].replace("Input should", "should")
-    if detail["type"] not in (*shapes, "fault") and isinstance(detail["input"], str | int | float):
+    if (
+        detail["type"] not in (*shapes, "fault")
+        and not {"pin_hash", "logins"} & set(keys)
+        and isinstance(detail["input"], str | int | float)
+    ):
         cause += f", not {detail['input']!r}"
     return str(InputError.at(path, line, f"{_dotted(keys)}: {cause}"))
 

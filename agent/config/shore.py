@@ -5,8 +5,9 @@ from typing import Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from agent.config.base import Address, PlainName, Section, fault
+from agent.config.base import Address, PlainName, SecretHash, Section, fault
 from agent.config.broker import Broker
+from agent.config.links import Listener
 
 
 class OfficeBroker(Broker):
@@ -38,8 +39,9 @@ class Store(Section):
         return str((info.context or {}).get("folder", Path()) / Path(url).expanduser())
 
 
-class OfficeWeb(Section):
+class OfficeWeb(Listener):
     listen: Address = "127.0.0.1:8081"
+    logins: dict[PlainName, SecretHash] = {}
 
 
 class ShoreConfig(Section):

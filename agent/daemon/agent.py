@@ -123,6 +123,9 @@ class Agent:
     def present(self) -> tuple[float, Minute]:
         return self._recorder.present()
 
+    def targets(self) -> list[Json]:
+        return self._recorder.targets()
+
     def health(self) -> Json:
         disk = shutil.disk_usage(self.ledger_path.parent)
         uplink = self._publisher.health() if self._publisher else {"connected": False, "backlog": 0}

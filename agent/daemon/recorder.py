@@ -6,11 +6,12 @@ from collections import deque
 from collections.abc import Mapping
 
 from agent.calc.ship import Ship
-from agent.drivers.readings import Sentence
+from agent.drivers.readings import Sentence, Target
 from agent.facts import Event, Json, Minute
 from agent.sampling.clock import Clock
 from agent.sampling.meters import Baseline
 from agent.sampling.sampler import Harvest, Sampler
+from agent.sampling.targets import Targets
 from agent.times import LATEST_S
 
 # A week of minutes, which take about 15 MB. Beyond that the oldest are dropped.
@@ -29,7 +30,7 @@ class Recorder:
         self._clock = Clock(self._sampler.add, self._sampler.emit, system_time=self._system_time_s)
         # While the clock waits for a date, this one shows the page what is heard. Nothing of it is stored.
         self._preview, self._preview_from_s = Sampler(ship, ports), self._system_time_s() - time.monotonic()
-        self._steady_s = 0.0
+        self._steady_s, self._targets = 0.0, Targets()
         self.waiting: deque[Harvest] = deque(maxlen=_MOST_WAITING)
 
     def _system_time_s(self) -> float:
@@ -40,6 +41,9 @@ class Recorder:
             # Two ports' threads may take the lock out of turn.
             self._steady_s = steady_s = max(steady_s, self._steady_s)
             for sentence in sentences:
+                if sentence.readings and type(target := sentence.readings[0]) is Target:
+                    self._targets.add(target, steady_s)
+                    continue
                 if not self._clock.basis:
                     self._preview.add(self._preview_from_s + steady_s, "system", sentence)
                 self._clock.feed(sentence, steady_s)
@@ -72,6 +76,10 @@ class Recorder:
                 return self._clock.now_s, self._sampler.present(self._clock.now_s, self._clock.basis)
             now_s = self._preview_from_s + time.monotonic()
             return now_s, self._preview.present(now_s, "system")
+
+    def targets(self) -> list[Json]:
+        with self._lock:
+            return self._targets.present(time.monotonic())
 
     def health(self) -> Json:
         with self._lock:

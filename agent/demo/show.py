@@ -51,7 +51,7 @@ def _ship(page_port: int, broker_url: str, talkers: list[socket.socket]) -> Ship
         {"name": name, "port": f"tcp://{_LOOPBACK}:{talker.getsockname()[1]}"}
         for name, talker in zip(("bridge", "engine_room"), talkers, strict=True)
     ]
-    given |= {"harbours": list(_HARBOURS), "web": {"listen": f"{_LOOPBACK}:{page_port}"}}
+    given |= {"harbours": list(_HARBOURS), "web": {"listen": f"{_LOOPBACK}:{page_port}", "currency": "Rp"}}
     return make_ship(ShipConfig.model_validate(given | {"uplink": {"url": broker_url, "mqtt_version": "3.1.1"}}))
 
 

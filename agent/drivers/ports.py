@@ -85,7 +85,11 @@ class NmeaReader(PortReader):
     def __init__(self, port: Input, own_mmsi: int | None, deliver: Deliver, stop: threading.Event) -> None:
         super().__init__(port, deliver, stop)
         self._decoder = LineDecoder(
-            port.name, own_mmsi=own_mmsi, require_checksum=port.require_checksum, mxpgn_order=port.mxpgn_order
+            port.name,
+            own_mmsi=own_mmsi,
+            require_checksum=port.require_checksum,
+            mxpgn_order=port.mxpgn_order,
+            with_targets=True,
         )
         self.accepted, self.rejected = self._decoder.accepted, self._decoder.rejected
 

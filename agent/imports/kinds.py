@@ -23,6 +23,8 @@ _LITRES = Field(
     is_round=True,
 )
 _LETTER = Field("letter", stems("letter surat no_surat nomor_surat surat_rekomendasi"), "text")
+_NOTE = Field("note", stems("note"), "text")
+_WITH_NOTES = ("cargo", "bunkers", "soundings", "catch")
 _MOVEMENTS = {"departure": "departure", "berangkat": "departure", "arrival": "arrival", "tiba": "arrival"}
 _FIXED: dict[str, tuple[Field, ...]] = {
     "weather": (
@@ -84,7 +86,7 @@ _FIXED: dict[str, tuple[Field, ...]] = {
 
 def fields_of(ship: Ship, kind: str) -> tuple[Field, ...]:
     if kind != "logbook":
-        return _FIXED[kind]
+        return (*_FIXED[kind], _NOTE) if kind in _WITH_NOTES else _FIXED[kind]
     found: list[Field] = []
     for name in ship.engines:
         stem = words(name)

@@ -38,6 +38,10 @@ class Entries:
         records = self._chain.within("entry", kind, start_s, end_s)
         return [Entry(record.time_s, kind, record.data["values"], record.seq) for record in records]
 
+    def newest(self, limit: int) -> list[Entry]:
+        found = (Entry(r.time_s, r.data["entry"], r.data["values"], r.seq) for r in self._chain.newest("entry", limit))
+        return [entry for entry in found if entry.kind != _WITHDRAWAL]
+
     def standing(self, kind: str, start_s: int = 0, end_s: int = LATEST_S) -> list[Entry]:
         entries = self.all(kind, start_s, end_s)
         withdrawn = self.withdrawn_numbers() if entries else set()

@@ -1,8 +1,11 @@
 """The vessel's accounts, by period or by voyage."""
 
+from collections.abc import Sequence
+
 from agent.accounts.book import Book
 from agent.accounts.settle import voyage_data
 from agent.calc.totals import Totals
+from agent.calc.voyages import Voyage
 from agent.facts import Json
 from agent.reports.rows import account_row
 from agent.times import LATEST_S, CalendarUnit, nearest_minute, periods
@@ -13,6 +16,13 @@ _UNITS: dict[str, CalendarUnit] = {"hour": "hour", "day": "day", "month": "month
 
 def _row(book: Book, start_s: int | None, end_s: int | None, totals: Totals) -> Json:
     return account_row(start_s, end_s, totals, book.ship.engines, book.ship.vessel.cargo_unit)
+
+
+def voyage_rows(book: Book, voyages: Sequence[Voyage]) -> list[Json]:
+    return [
+        _row(book, voyage.start_s, voyage.end_s, totals) | voyage_data(book.ship, voyage)
+        for voyage, totals in zip(voyages, book.voyage_totals(voyages), strict=True)
+    ]
 
 
 def report_rows(book: Book, by: str, from_s: int | None = None, to_s: int | None = None) -> list[Json]:
@@ -28,11 +38,7 @@ def report_rows(book: Book, by: str, from_s: int | None = None, to_s: int | None
         span = max(from_s or 0, days[0][0][0]), min(to_s or LATEST_S, days[1][0][1])
         return [_row(book, from_s or start_s, to_s or end_s, book.totals([span])[0])]
     if by == "voyage":
-        voyages = [voyage for voyage in book.voyages if voyage.start_s < end_s and voyage.end_s > start_s]
-        return [
-            _row(book, voyage.start_s, voyage.end_s, totals) | voyage_data(book.ship, voyage)
-            for voyage, totals in zip(voyages, book.voyage_totals(voyages), strict=True)
-        ]
+        return voyage_rows(book, [each for each in book.voyages if each.start_s < end_s and each.end_s > start_s])
     spans = book.days_with_facts(start_s, end_s) if by == "hour" else [(start_s, end_s)]
     whole = [p for span in spans for p in periods(max(span[0], start_s), min(span[1], end_s), _UNITS[by], book.zone)]
     wanted = [(max(first, from_s or 0), min(last, to_s or LATEST_S)) for first, last in whole]

@@ -3,17 +3,26 @@
 from collections.abc import Sequence
 
 from agent.accounts.book import Book
-from agent.facts import Json
+from agent.facts import Entry, Json
 from agent.records import Record
 from agent.times import iso, nearest_minute
 
 
 def entry_rows(book: Book, kinds: Sequence[str], start_s: int, end_s: int) -> list[Json]:
+    entries = [entry for kind in kinds for entry in book.ledger.entries.all(kind, start_s, end_s)]
+    return _rows(book, sorted(entries, key=lambda entry: (entry.time_s, entry.number)))
+
+
+def latest_entry_rows(book: Book, count: int) -> list[Json]:
+    """The last entered comes first."""
+    return _rows(book, book.ledger.entries.newest(count))
+
+
+def _rows(book: Book, entries: Sequence[Entry]) -> list[Json]:
     withdrawn = book.ledger.entries.withdrawn_numbers()
     doubts: dict[int, list[str]] = {}
     for doubt in book.doubts:
         doubts.setdefault(doubt.time_s, []).append(f"{doubt.consumer} is not counted: {doubt.cause}")
-    entries = [entry for kind in kinds for entry in book.ledger.entries.all(kind, start_s, end_s)]
     return [
         {
             "number": entry.number,
@@ -25,7 +34,7 @@ def entry_rows(book: Book, kinds: Sequence[str], start_s: int, end_s: int) -> li
             if entry.kind == "logbook"
             else None,
         }
-        for entry in sorted(entries, key=lambda entry: (entry.time_s, entry.number))
+        for entry in entries
     ]
 
 

@@ -43,15 +43,19 @@ def curve_rows(ship: Ship, speeds: Sequence[float], calibration: Calibration | N
     is_calibrated = bool(calibration and ship.mains and all(main.name in calibration.consumers for main in ship.mains))
     for index, speed_kn in enumerate(speeds):
         by_name = {name: float(rate[index]) for name, (rate, _) in rates.items()}
-        ranges = [statement.modelled_range_l(by_name[name], error[index], 0) for name, (_, error) in rates.items()]
+        ranges = {
+            name: statement.modelled_range_l(by_name[name], error[index], 0) for name, (_, error) in rates.items()
+        }
         row = {
             "speed_kn": speed_kn,
             "resistance_n": float(calm_n[index]),
             "power_kw": float(power_kw[index]),
             "fuel_l_h": sum(by_name.values()),
-            "fuel_low_l_h": sum(low for low, _ in ranges),
-            "fuel_high_l_h": sum(high for _, high in ranges),
+            "fuel_low_l_h": sum(low for low, _ in ranges.values()),
+            "fuel_high_l_h": sum(high for _, high in ranges.values()),
             "main_fuel_l_h": sum(by_name[main.name] for main in ship.mains),
+            "main_low_l_h": sum(ranges[main.name][0] for main in ship.mains),
+            "main_high_l_h": sum(ranges[main.name][1] for main in ship.mains),
             "fuel_l_per_nm": sum(by_name.values()) / speed_kn if speed_kn else None,
             "basis": "calibrated" if is_calibrated else "bare",
             "beyond_top_speed": speed_kn > ship.top_speed_kn,

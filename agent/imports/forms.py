@@ -1,0 +1,64 @@
+"""What the crew typed into a form, as a row that a table might have had."""
+
+from agent.calc.ship import Ship
+from agent.errors import InputError
+from agent.facts import Json
+from agent.imports import moments, numbers
+from agent.imports.fields import Field
+from agent.imports.kinds import KINDS, entry_values, fields_of
+from agent.imports.table import Row
+from agent.times import DAY_S, iso
+
+
+class FieldError(InputError):
+    """`code` lets the page say it in the crew's language."""
+
+    def __init__(self, field: str, code: str, cause: object) -> None:
+        super().__init__(f"{field}: {cause}")
+        self.field, self.code = field, code
+
+
+def _instant_s(ship: Ship, name: str, text: str, without_clock_s: float) -> float:
+    try:
+        moment = moments.written(text)
+        if moment.either_order:
+            raise ValueError("write the date as 2024-05-31")
+        seconds = without_clock_s if moment.seconds is None else moment.seconds
+        return moments.instant_s(moment.date("day-first"), seconds, moment.offset_s, ship.vessel.zone)
+    except ValueError as error:
+        raise FieldError(name, "bad_time", error) from None
+
+
+def _value(ship: Ship, field: Field, text: str) -> object:
+    if field.form == "text":
+        return " ".join(text.split())[:200]
+    if field.form == "day":
+        return iso(_instant_s(ship, field.name, text, DAY_S))
+    try:
+        return numbers.flag(text) if field.form == "flag" else numbers.number(text, field, 1, None)
+    except numbers.AmbiguousError as error:
+        raise FieldError(field.name, "ambiguous", error) from None
+    except ValueError as error:
+        raise FieldError(field.name, "bad_number", error) from None
+
+
+def form_row(ship: Ship, kind: object, time_text: object, typed: object, now_s: float) -> Row:
+    if kind not in KINDS or not isinstance(typed, dict) or not isinstance(time_text, str | None):
+        raise InputError("an entry needs a known kind, and values")
+    known = {field.name: field for field in fields_of(ship, str(kind))}
+    given: Json = {}
+    for name, value in typed.items():
+        # A lone surrogate could be neither stored nor shown.
+        text = "" if value is None else str(value).encode(errors="replace").decode().strip()[:500]
+        if name not in known:
+            raise FieldError(name[:40], "unknown", "there is no such field")
+        if text:
+            given[name] = _value(ship, known[name], text)
+    lacking = [name for name, field in known.items() if field.required and name not in given]
+    if lacking or not given.keys() - {"note"}:
+        raise FieldError([*lacking, *known][0], "needed", "a value is needed")
+    try:
+        values = entry_values(ship, str(kind), given)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return Row(0, _instant_s(ship, "time", time_text[:60], 0) if time_text else now_s, None, values)

@@ -1,0 +1,148 @@
+// The crew's forms, the upload of tables, and the correction of entries.
+import { change, get } from "./api.js";
+import { badge, card, dim, el, fill, switcher } from "./dom.js";
+import { knows, locale, moment, settings, t } from "./words.js";
+
+const UPLOAD_LIMIT_BYTES = 5e6;
+// By form: the kind of entry, and its fields. The counters' fields are the consumers.
+const FORMS = {
+  counters: ["logbook"],
+  soundings: ["soundings", "litres", "note"],
+  bunkers: ["bunkers", "litres", "subsidised", "letter", "price", "note"],
+  cargo: ["cargo", "cargo_t", "passengers", "teu", "note"],
+  draught: ["cargo", "draught_m"],
+  catch: ["catch", "catch_kg", "species"],
+  sea: ["weather", "wave_height_m", "wave_from_deg", "wind_speed_kn", "wind_from_deg"],
+  changeover: ["changeover", "fuel", "consumer"],
+  movement: ["movement", "movement"],
+  letters: ["letters", "letter", "litres", "valid_until"],
+};
+const WORDS = ["note", "letter", "species"];
+const fieldName = (name) => (knows(`field_${name}`) ? t(`field_${name}`) : name);
+const select = (name, options) => el("select", { name }, options.map(([value, text]) => el("option", { value }, text)));
+const localTime = (time) => new Date(time).toLocaleString("sv", { timeZone: settings.zone }).replace(" ", "T");
+
+function control(name, known) {
+  const choices = {
+    subsidised: [["", "–"], ["yes", t("yes")], ["no", t("no")]],
+    fuel: known.fuels.map((fuel) => [fuel, fuel]),
+    consumer: [["", t("all_consumers")], ...known.consumers.map((consumer) => [consumer, consumer])],
+    movement: ["departure", "arrival"].map((movement) => [movement, t(movement)]),
+  };
+  if (known.consumers.includes(name)) return el("input", { name, inputmode: "decimal", autocomplete: "off" });
+  if (Object.hasOwn(choices, name)) return select(name, choices[name]);
+  // Not type=number, which refuses a decimal comma in some browsers.
+  return el("input", { name, autocomplete: "off", ...(name === "valid_until" ? { type: "date" } : { inputmode: WORDS.includes(name) ? "text" : "decimal" }) });
+}
+
+// An entry's values as its form has them.
+function typed({ kind, values }) {
+  return Object.fromEntries(Object.entries(values).map(([name, value]) => {
+    if (name === "valid_until") return [name, localTime(Date.parse(value) - 1000).slice(0, 10)];
+    if (kind !== "logbook") return [name, typeof value === "boolean" ? (value ? "yes" : "no") : value];
+    if ("counter_l" in value) return [name, value.counter_l];
+    return "used_l" in value ? [`${name}_used_l`, value.used_l] : [`${name}_used_t`, value.used_kg / 1000];
+  }));
+}
+
+// A fourth decimal keeps 1.250 from being read as a thousand.
+const forInput = (value) => (/^\d{1,3}\.\d{3}$/.test(value) && typeof value === "number" ? `${value}0` : value);
+
+function submitting(outcome, work) {
+  return async (event) => {
+    event.preventDefault();
+    const form = event.currentTarget;
+    const inputs = [...form.querySelectorAll("[name]")];
+    form.querySelector("button").disabled = true;
+    try {
+      const said = await work(Object.fromEntries(new FormData(form)));
+      form.reset();
+      for (const input of inputs) input.ariaInvalid = null;
+      fill(outcome, el("p.outcome", said.text), said.notes.map((note) => el("p.alarm", note)));
+    } catch (error) {
+      const { field, line } = error.said ?? {};
+      for (const input of inputs) input.ariaInvalid = input.name === field;
+      const where = field ? `${fieldName(field)}: ` : line ? `${t("bad_row", line)} ` : "";
+      fill(outcome, el("p.outcome.alarm", where, error.said ? error.message : t("no_answer")));
+    }
+    form.querySelector("button").disabled = false;
+  };
+}
+
+function entryForm(kind, names, known, saved, old = null) {
+  const outcome = el("", { role: "status", id: "outcome" });
+  const time = el("input", { type: "datetime-local", name: "time", step: old ? 1 : null, value: old && localTime(old.time) });
+  const labels = names.map((name) => {
+    const input = control(name, known);
+    if (old) input.value = forInput(typed(old)[name] ?? "");
+    return el("label", known.consumers.includes(name) ? `${name}, L` : fieldName(name), input);
+  });
+  return el("form", { id: "entry" }, old && el("p", badge("fair", t("correcting", old.number))), labels, el("label", t("time_or_now"), time),
+    el("button.primary", t("save")), outcome, {
+      onsubmit: submitting(outcome, async ({ time: when, ...values }) => {
+        const { notes } = await change("api/entries", { kind, time: when, values, replaces: old?.number });
+        await saved();
+        return { text: t("saved"), notes };
+      }),
+    });
+}
+
+function uploadForm(known, saved) {
+  const outcome = el("", { role: "status", id: "upload-outcome" });
+  const auto = ["", t("automatic")];
+  return el("form", { id: "upload" },
+    el("label", t("table_kind"), select("kind", Object.keys(known.fields).map((kind) => [kind, t(`kind_${kind}`)]))),
+    el("label", "CSV / XLSX", el("input", { type: "file", name: "file", required: "" })),
+    el("label", t("decimal_mark"), select("decimal", [auto, ["comma", "1.234,5"], ["point", "1,234.5"]])),
+    el("label", t("date_order"), select("date_order", [auto, ["day-first", "31/12/2024"], ["month-first", "12/31/2024"]])),
+    el("label", t("sheet"), el("input", { name: "sheet" })),
+    el("button", t("upload")), outcome, {
+      onsubmit: submitting(outcome, async ({ file, ...options }) => {
+        if (file.size > UPLOAD_LIMIT_BYTES) throw Object.assign(new Error(t("error_too_large")), { said: {} });
+        const said = await change(`api/upload?${new URLSearchParams({ ...options, name: file.name })}`, file);
+        await saved();
+        return { text: t("uploaded", said.added, said.already_there), notes: said.notes };
+      }),
+    });
+}
+
+function entryItem(entry, correct, withdraw) {
+  const shown = ([name, value]) => `${fieldName(name)}: ${typeof value === "number" ? value.toLocaleString(locale) : ["subsidised", "movement"].includes(name) ? t(value) : value}`;
+  return el(`.item.${entry.withdrawn ? "withdrawn" : ""}`,
+    el("", el("b", t(`kind_${entry.kind}`)), el("span.dim", ` ${moment(entry.time)}`),
+      el("", Object.entries(typed(entry)).map(shown).join(" · ")), entry.doubt && el(".alarm", entry.doubt)),
+    !entry.withdrawn && entry.kind !== "counter" && [el("button", t("correct"), { onclick: correct }), el("button", t("withdraw"), { onclick: withdraw })]);
+}
+
+export async function logView(view, wanted) {
+  const known = await get("api/entries");
+  const [holder, list] = [el(""), el("", { id: "entries" })];
+  let chosen = Object.hasOwn(FORMS, wanted) ? wanted : "counters";
+
+  function choose(name) {
+    const [kind, ...names] = FORMS[chosen = name];
+    fill(holder, entryForm(kind, kind === "logbook" ? known.consumers : names, known, refresh));
+  }
+  function correct(entry) {
+    const names = entry.kind === "logbook" ? Object.keys(typed(entry)) : known.fields[entry.kind];
+    fill(holder, entryForm(entry.kind, names, known, async () => { await refresh(); choose(chosen); }, entry));
+    holder.scrollIntoView({ block: "center" });
+  }
+  async function withdraw(entry, event) {
+    const item = event.currentTarget.parentNode;
+    if (!confirm(t("withdraw_sure"))) return;
+    await change("api/withdraw", { number: entry.number }).then(refresh, (error) => item.append(el("p.alarm", error.message)));
+  }
+  function draw(rows) {
+    fill(list, rows.length ? rows.map((entry) => entryItem(entry, () => correct(entry), (event) => withdraw(entry, event))) : dim(t("nothing_yet")));
+  }
+  async function refresh() { draw((await get("api/entries")).rows); }
+
+  const forms = Object.keys(FORMS).filter((name) => name !== "changeover" || known.fuels.length > 1);
+  view.show(
+    el(".w6.stack", card(12, null, el(".choices", switcher(forms.map((name) => [name, t(`form_${name}`)]), chosen, choose)), holder),
+      card(12, t("upload_table"), uploadForm(known, refresh))),
+    card(6, t("latest_entries"), list));
+  choose(chosen);
+  draw(known.rows);
+}

@@ -1,0 +1,22 @@
+// The crew's page.
+import { chartsView } from "./crew-charts.js";
+import { concerns, healthView } from "./crew-health.js";
+import { logView } from "./crew-log.js";
+import { mapView } from "./crew-map.js";
+import { nowView } from "./crew-now.js";
+import { voyagesView } from "./crew-voyages.js";
+import { badge } from "./dom.js";
+import { live } from "./live.js";
+import { setTitle, startShell, watchStatus } from "./shell.js";
+import { moment, settings, t } from "./words.js";
+
+await watchStatus(1, "lost_agent", (status) => {
+  settings.zone = status.vessel.timezone;
+  setTitle(status.vessel.name, moment(status.time), " ", status.simulated && badge("rough", t("simulated")));
+  document.querySelector("#tab-health")?.classList.toggle("warns", concerns(status) > 0);
+  live.update(status);
+  return status.recording ? null : `${t("not_recording")} ${status.problem}`;
+});
+
+const views = { now: nowView, charts: chartsView, map: mapView, voyages: voyagesView, log: logView, health: healthView };
+startShell(views, Object.keys(views));
