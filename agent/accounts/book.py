@@ -67,7 +67,7 @@ class Book:
         from_s = min([from_s, *(stop.start_s for stop in stored[len(kept) :])])
         track = self.ledger.minutes.track(from_s)
         first_s = int(track.times_s[0]) if len(track.times_s) and self.ledger.minutes.last_before(from_s) is None else 0
-        found = find_stops(self.ship.config, track, kept, first_s)
+        found = find_stops(self.ship.config, track, kept, first_s, self.ledger.minutes.first_fix())
         return kept + found, _first_difference_s(stored[len(kept) :], found)
 
     @property

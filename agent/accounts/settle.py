@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,7 +19,9 @@ from agent.facts import Json
 from agent.ledger.minutes import NEW_MINUTES
 from agent.ledger.store import Ledger
 from agent.records import Record, RecordKind
-from agent.times import LATEST_S, iso, local_date
+from agent.times import LATEST_S, iso, local_date, nearest_minute
+
+_AUDITED = ("hours_recorded", "hours_missed", "hours", "distance_nm", "distance_missed_nm", "consumers", "activity")
 
 
 def settle(ship: Ship, ledger: Ledger, complete_before_s: int = LATEST_S) -> None:
@@ -107,9 +110,30 @@ def _cancel(book: Book, kind: RecordKind, old: Record, reasons: Iterable[str]) -
     _restate(book, kind, old.time_s, {"end": old.data["end"], "cancelled": True, "totals": {}}, old, reasons)
 
 
+def _audit_marks_s(book: Book) -> list[int]:
+    """The moments, other than midnights, at which an audit's periods and balances begin and end."""
+    standing = book.ledger.entries.standing
+    marks_s = [nearest_minute(entry.time_s) for kind in ("soundings", "letters") for entry in standing(kind)]
+    marks_s += [voyage.arrival_s for voyage in book.voyages if voyage.arrival_s]
+    return sorted(set(marks_s))
+
+
+def _parts(figures: Figures, day: Period, marks_s: list[int]) -> Json:
+    """With these the office can audit between the same moments as the vessel."""
+    edges_s = [day[0], *(time_s for time_s in marks_s if day[0] < time_s < day[1]), day[1]]
+    parts = [
+        {
+            "end": iso(part[1]),
+            "totals": {key: value for key, value in account_of(figures, part).items() if key in _AUDITED},
+        }
+        for part in pairwise(edges_s)
+    ]
+    return {"parts": parts} if len(parts) > 1 else {}
+
+
 def _restate_days(book: Book) -> None:
     ledger, reasons = book.ledger, book.ledger.state.stale
-    standing = ledger.chain.latest("day", book.stale_from_s, LATEST_S)
+    standing, marks_s = ledger.chain.latest("day", book.stale_from_s, LATEST_S), _audit_marks_s(book)
     for day, figures in book.worked_out(book.days_with_facts(book.stale_from_s, LATEST_S)):
         with_facts = figures.timeline.recorded_s > 0
         for seen in figures.measured.values():
@@ -124,6 +148,7 @@ def _restate_days(book: Book) -> None:
                 "minutes_hash": ledger.minutes.digest(*day),
                 "totals": account_of(figures, day),
             }
+            data |= _parts(figures, day, marks_s)
             _restate(book, "day", day[0], data, standing.pop(day[0], None), reasons)
             for event in watch.meter_events(figures, day):
                 if not ledger.chain.within("event", event.code, event.time_s, event.time_s + 1):

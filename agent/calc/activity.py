@@ -18,6 +18,7 @@ BERTH, ANCHOR, MANOEUVRING, SEA = (MODES.index(mode) for mode in ("berth", "anch
 # No rule here looks further than this before or after a minute.
 REACH_S = 3 * HOUR_S
 
+_DRIFT_KN = 1.5
 # The speeds at which each gear is worked, in knots, and for how many minutes at least.
 _GEAR_WORK: dict[Gear, tuple[float, float, int]] = {
     "trawl": (1.5, 5.0, 15),
@@ -38,6 +39,7 @@ class Activity:
     mode: Ints
     engine_running: Flags
     working_gear: Flags
+    in_harbour: Flags
 
 
 def find_activity(ship: Ship, timeline: Timeline, stops: Sequence[Stop]) -> Activity:
@@ -47,7 +49,7 @@ def find_activity(ship: Ship, timeline: Timeline, stops: Sequence[Stop]) -> Acti
     stopped = mode <= ANCHOR
     # A boat drifts at up to a knot and a half with her engine off, but keeps it running between short moves.
     fishing = ship.vessel.type == "fishing"
-    driven = (speed_kn >= (1.5 if fishing else 1.0)) & ~stopped
+    driven = (speed_kn >= (_DRIFT_KN if fishing else 1.0)) & ~stopped
     running = near(driven, 5) | (near(driven, 30 if fishing else 15) & ~stopped)
     running = np.where(np.isnan(timeline["shaft_rpm"]), running, (timeline["shaft_rpm"] > 1) | (running & ~driven))
 
@@ -56,7 +58,28 @@ def find_activity(ship: Ship, timeline: Timeline, stops: Sequence[Stop]) -> Acti
         slowest_kn, fastest_kn, least_minutes = _GEAR_WORK[ship.vessel.gear]
         suits = (slowest_kn <= speed_kn) & (speed_kn < fastest_kn) & (timeline.recorded_s > 0)
         working = long_runs(suits & running & (mode == SEA), least_minutes)
-    return Activity(speed_kn, mode, running, working)
+    in_harbour = np.zeros(len(timeline), dtype=bool)
+    for stop in stops:
+        if stop.is_call and stop.end_s > timeline.start_s and stop.start_s < timeline.end_s:
+            in_harbour[timeline.between(stop.start_s, stop.end_s)] = True
+    return Activity(speed_kn, mode, running, working, in_harbour)
+
+
+def trip_activities(timeline: Timeline, activity: Activity) -> dict[str, Flags]:
+    """Each minute is in one of these, unless it is before the first fix or after the last, and unrecorded."""
+    placed = np.flatnonzero(~np.isnan(timeline["lat"]))
+    order = np.arange(len(timeline))
+    has_begun = bool(timeline.fix_before) | (order >= placed.min(initial=len(timeline)))
+    goes_on = bool(timeline.fix_after) | (order <= placed.max(initial=-1))
+    away, tracked = ~activity.in_harbour, timeline.tracked_s > 0
+    steaming = away & tracked & ~activity.working_gear & activity.engine_running & (activity.speed_kn >= _DRIFT_KN)
+    return {
+        "steaming": steaming,
+        "fishing": away & tracked & activity.working_gear,
+        "drifting": away & tracked & ~activity.working_gear & ~steaming,
+        "unrecorded": away & ~tracked & has_begun & goes_on,
+        "harbour": activity.in_harbour,
+    }
 
 
 def _modes(timeline: Timeline, speed_kn: Floats, stops: Sequence[Stop]) -> Ints:

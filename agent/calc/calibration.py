@@ -73,6 +73,9 @@ class Rates(NamedTuple):
     is_calibrated: Flags
     # Whether the calibration rests on soundings and bunkers, which an audit must know.
     rests_on_tanks: Flags
+    # The bare model's rate and error, which an audit uses in its place.
+    bare_l_h: Floats
+    bare_drift_l_h: Floats
 
 
 def steady_terms_l_h(ship: Ship, engine: Engine, speeds_kn: Floats) -> tuple[Floats, Floats]:
@@ -114,8 +117,8 @@ def rates(situation: Situation, engine: Engine, calibrations: Sequence[Calibrati
     has_rpm = ~np.isnan(situation.rpm(engine)) & (engine.role == "main") & (not ship.vessel.controllable_pitch)
     bare_terms_l_h = situation.terms_l_h(engine, situation.rated_rpm(engine)) if has_rpm.any() else by_speed_l_h
     bare_l_h = bare_terms_l_h @ terms.prior(ship, engine).weights
-    flags = [np.zeros(len(timeline), dtype=bool) for _ in range(2)]
-    result = Rates(bare_l_h, terms.bare_error_l_h(ship, engine, bare_terms_l_h), _BARE_SCATTER * bare_l_h, *flags)
+    no, drift_l_h = np.zeros(len(timeline), dtype=bool), terms.bare_error_l_h(ship, engine, bare_terms_l_h)
+    result = Rates(bare_l_h.copy(), drift_l_h.copy(), _BARE_SCATTER * bare_l_h, no, no.copy(), bare_l_h, drift_l_h)
 
     until_s = timeline.end_s
     for calibration in reversed(calibrations):

@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from agent.calc import calibration, fouling, measured, stated
-from agent.calc.activity import ANCHOR
+from agent.calc.activity import ANCHOR, trip_activities
 from agent.calc.calibration import Calibration
 from agent.calc.emissions import emissions_kg
 from agent.calc.engines import Engine
 from agent.calc.situation import Situation
 from agent.calc.spans import Span
+from agent.calc.statement import SOURCES
 from agent.calc.totals import Totals, add_into
-from agent.calc.units import Floats, first_known, ratio
+from agent.calc.units import Floats, first_known, floats, ratio
 from agent.config.machinery import MODES
 from agent.times import HOUR_S, MINUTE_S
 
@@ -42,6 +43,20 @@ class Figures:
             add_into(self.columns, self._fuel(engine))
         self.columns["transport"] = self._transport()
         self.columns["steady"] = fouling.steady_columns(situation, self.measured)
+        if situation.ship.vessel.type == "fishing":
+            self.columns["activity"] = self._activities()
+
+    @property
+    def litres(self) -> Floats:
+        return floats(sum(own[source] for own in self.columns["consumers"].values() for source in SOURCES))
+
+    def _activities(self) -> Totals:
+        """A minute away counts whole, recorded or not. In harbour only what was recorded does."""
+        litres, recorded_h = self.litres, self.columns["hours_recorded"]
+        return {
+            name: {"hours": during * (recorded_h if name == "harbour" else 1 / 60), "fuel_l": during * litres}
+            for name, during in trip_activities(self.timeline, self.situation.activity).items()
+        }
 
     def _navigation(self) -> Totals:
         timeline, mode = self.timeline, self.situation.activity.mode
@@ -72,6 +87,8 @@ class Figures:
             "logbook_l": seen.logbook_l,
             "calibrated_l": modelled_l * rates.is_calibrated,
             "tank_calibrated_l": modelled_l * rates.rests_on_tanks,
+            "tank_bare_l": rates.bare_l_h * hours * rates.rests_on_tanks,
+            "tank_more_drift_l": (rates.bare_drift_l_h - rates.drift_l_h) * hours * rates.rests_on_tanks,
             "bare_l": modelled_l * ~rates.is_calibrated,
             "drift_l": rates.drift_l_h * hours,
             "scatter_l2": rates.scatter_l_h**2 * hours,

@@ -16,12 +16,14 @@ _MOST_SCATTER = 0.3
 SOURCES = ("meter_l", "logbook_l", "calibrated_l", "bare_l")
 
 
-def modelled_range_l(litres: float, drift_l: float, scatter_l2: float) -> tuple[float, float]:
+def modelled_range_l(
+    litres: float, drift_l: float, scatter_l2: float, standard_errors: float = Z_90
+) -> tuple[float, float]:
     """The model errs by a factor, so the range is wider above than below."""
     if litres <= 0:
         return litres, litres
     scatter = min(math.sqrt(scatter_l2) / litres, _MOST_SCATTER)
-    factor = math.exp(Z_90 * min(math.hypot(drift_l / litres, scatter), 1.5))
+    factor = math.exp(standard_errors * min(math.hypot(drift_l / litres, scatter), 1.5))
     return litres / factor, litres * factor
 
 

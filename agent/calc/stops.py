@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from agent.calc import geo
-from agent.calc.timeline import SAME_PLACE_NM
+from agent.calc.timeline import SAME_PLACE_NM, Fix
 from agent.calc.units import NAUTICAL_MILE_M, Floats, runs
 from agent.config.ship import ShipConfig
 from agent.times import MINUTE_S
@@ -18,6 +18,7 @@ STILL_KN = 0.5
 _LEAST_STOP_S = 20 * MINUTE_S
 # Away from any known harbour a fishing boat lies still over her gear, so her stop must last longer.
 _LEAST_FISHING_STOP_S = 120 * MINUTE_S
+_LONGEST_NIGHT_S = 16 * 60 * MINUTE_S
 # A surge at the mooring or a bad fix does not end a stop.
 _BRIEF_MOVE_S, _BRIEF_MOVE_NM = 10 * MINUTE_S, 0.05
 # Made fast, a vessel wanders no more than her GNSS does, and does not swing.
@@ -58,7 +59,9 @@ def harbour_name(config: ShipConfig, lat: float | None, lon: float | None) -> st
     return next((harbour.name for harbour in inside), None)
 
 
-def find_stops(config: ShipConfig, track: Track, earlier: Sequence[Stop], first_s: int) -> list[Stop]:
+def find_stops(
+    config: ShipConfig, track: Track, earlier: Sequence[Stop], first_s: int, origin: Fix | None
+) -> list[Stop]:
     """The stops in a track. Harbours are learned from `earlier` stops; `first_s` is where the ledger begins."""
     stops: list[Stop] = []
     known = {_place(stop) for stop in earlier if stop.is_call}
@@ -73,6 +76,8 @@ def find_stops(config: ShipConfig, track: Track, earlier: Sequence[Stop], first_
         fishing = config.vessel.type == "fishing"
         if not familiar and end_s - start_s < (_LEAST_FISHING_STOP_S if fishing else _LEAST_STOP_S):
             continue
+        if fishing and not familiar and not _is_new_harbour(config, stop, after - first, origin):
+            stop = replace(stop, kind="anchor" if stop.kind == "berth" else stop.kind)
         # Many fishing boats have no quay, and lie to a mooring off their beach.
         moored = stop.kind == "anchor" and (named or (fishing and familiar))
         if stop.kind == "berth" or moored:
@@ -80,6 +85,13 @@ def find_stops(config: ShipConfig, track: Track, earlier: Sequence[Stop], first_
             known.add(_place(stop))
         stops.append(stop)
     return _mark_departures(stops, track, max(SAME_PLACE_NM, 10 * config.vessel.length_overall_m / NAUTICAL_MILE_M))
+
+
+def _is_new_harbour(config: ShipConfig, stop: Stop, minutes_seen: int, origin: Fix | None) -> bool:
+    """A boat may lie the night at a fish aggregating device, with her logger off."""
+    if stop.end_s - stop.start_s > _LONGEST_NIGHT_S or (origin and _is_near(stop, {origin[1:]})):
+        return True
+    return not config.harbours and minutes_seen * MINUTE_S >= 0.5 * (stop.end_s - stop.start_s)
 
 
 def _place(stop: Stop) -> tuple[float, float]:

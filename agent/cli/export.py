@@ -1,11 +1,19 @@
 """Files for other systems."""
 
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from datetime import datetime
 from pathlib import Path
 
 import click
 
 from agent.accounts.settle import settle
-from agent.cli.options import FILE, Aboard, aboard
+from agent.cli.options import FILE, Aboard, aboard, format_option, parse_span, print_rows, span_options, tell
+from agent.errors import InputError
+from agent.facts import Json, Minute
+from agent.reports import formats, merchant, tracks
+from agent.text import appearing_whole
+from agent.times import LATEST_S
 
 
 @click.group()
@@ -32,4 +40,89 @@ def ledger(vessel: Aboard, file: Path | None, output: Path | None) -> None:
     click.echo(target)
 
 
+year_option = click.option("--year", type=click.IntRange(2000, 2098), help="By default that of the latest record.")
+
+
+@export.command()
+@year_option
+@format_option
+@aboard
+def cii(vessel: Aboard, year: int | None, form: str) -> None:
+    """Attained and required CII, and the rating, for the year so far."""
+    with vessel.book() as book:
+        rows = merchant.cii_rows(book, year)
+    names = (
+        "year",
+        "distance_nm",
+        "co2_kg",
+        "measured_percent",
+        "attained",
+        "attained_low",
+        "attained_high",
+        "required",
+        "rating",
+    )
+    print_rows(rows, form, names, more={"notice": merchant.NOTICE})
+    tell(filter(None, (rows[0]["reason"], merchant.NOTICE)))
+
+
+@export.command()
+@year_option
+@format_option
+@aboard
+def dcs(vessel: Aboard, year: int | None, form: str) -> None:
+    """The IMO DCS's yearly totals, by fuel, by consumer, and under way or not."""
+    with vessel.book() as book:
+        rows, summary = merchant.dcs_rows(book, year)
+    print_rows(
+        [row | summary for row in rows] if form == "csv" else rows, form, more=summary | {"notice": merchant.NOTICE}
+    )
+    if form == "table":
+        _print_lines(summary, vessel)
+    tell([merchant.NOTICE])
+
+
+@export.command()
+@click.option("--date", "day", type=click.DateTime(["%Y-%m-%d"]), help="Of the noon; by default the latest.")
+@format_option
+@aboard
+def noon(vessel: Aboard, day: datetime | None, form: str) -> None:
+    """A noon report."""
+    if day and not 2000 <= day.year < 2100:
+        raise InputError("--date must lie in the years 2000 to 2099")
+    with vessel.book() as book:
+        rows = merchant.noon_rows(book, day.date() if day else None) if book.extent else []
+    if form == "table" and rows:
+        _print_lines(rows[0], vessel)
+    else:
+        print_rows(rows, form, more={"notice": merchant.NOTICE})
+    tell([merchant.NOTICE])
+
+
+def _print_lines(row: Json, vessel: Aboard) -> None:
+    for key, value in formats.flattened(row).items():
+        click.echo(
+            f"{key:30}{f'{value:.4f}' if key in ('lat', 'lon') and value else formats.shown(value, vessel.zone)}"
+        )
+
+
+def _track_command(name: str, pieces: Callable[[Iterable[Minute], str], Iterator[str]]) -> None:
+    @export.command(name, help=f"The track as {name.upper()}, with exact positions.")
+    @click.option("-o", "--output", type=FILE, help="By default, standard output.")
+    @span_options
+    @aboard
+    def track(vessel: Aboard, output: Path | None, from_text: str | None, to_text: str | None) -> None:
+        (from_s, to_s), own = parse_span(from_text, to_text, vessel.zone), vessel.config.vessel
+        with vessel.ledger() as opened, opened.reading():
+            text = pieces(opened.minutes.read(from_s or 0, to_s or LATEST_S), own.name or own.id)
+            if not output:
+                sys.stdout.writelines(text)
+                return
+            vessel.refuse_own_file(output)
+            with appearing_whole(output) as partial, partial.open("w", encoding="utf-8") as file:
+                file.writelines(text)
+
+
+_track_command("gpx", tracks.gpx)
+_track_command("geojson", tracks.geojson)
 COMMANDS = (export,)

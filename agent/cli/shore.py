@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC
 from functools import wraps
 from pathlib import Path
 from typing import Any, cast
 
 import click
 
+from agent.cli.audit import audit_options, print_audit
 from agent.cli.figures import ACCOUNT_COLUMNS
 from agent.cli.options import (
     FILE,
@@ -26,6 +28,7 @@ from agent.config.shore import ShoreConfig
 from agent.errors import InputError, ShipfuelError
 from agent.service import log_to_stderr, stop_on_signals
 from agent.shore import accounts, chains
+from agent.shore.audit import fleet_audit
 from agent.shore.store import FleetStore
 from agent.times import iso
 
@@ -98,6 +101,26 @@ def report(
     print_rows(shown, form, ("vessel", "start", "end", *ACCOUNT_COLUMNS, *more), more={"fleet": whole})
     if form == "table" and rows:
         click.echo("\nTimes are UTC, and days are each vessel's own. Low and high bound 90% of cases.")
+
+
+@shore.command()
+@audit_options
+@vessel_option
+@ashore
+def audit(
+    config: ShoreConfig,
+    from_text: str | None,
+    to_text: str | None,
+    by: str,
+    output: Path | None,
+    wanted: tuple[str, ...],
+    form: str,
+) -> None:
+    """The fleet's audit, with the most unexplained litres first."""
+    with fleet(config) as store:
+        vessels = accounts.vessels_of(store, wanted)
+        spans = [parse_span(from_text, to_text, each.vessel.zone) for each in vessels]
+        print_audit(*fleet_audit(vessels, spans, by, config.audit), form, output, UTC)
 
 
 @shore.command("import")

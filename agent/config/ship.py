@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from agent.config.audit import AuditSettings
 from agent.config.base import PlainName, Section, fault
 from agent.config.broker import Uplink
 from agent.config.links import Input, LedgerSettings, Web
@@ -24,6 +25,7 @@ class ShipConfig(Section):
     )
     harbours: list[Harbour] = []
     inputs: list[Input] = []
+    audit: AuditSettings = Field(default_factory=AuditSettings)
     ledger: LedgerSettings = Field(default_factory=LedgerSettings)
     web: Web = Field(default_factory=Web)
     uplink: Uplink | None = None

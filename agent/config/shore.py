@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from agent.config.audit import AuditSettings
 from agent.config.base import Address, PlainName, SecretHash, Section, fault
 from agent.config.broker import Broker
 from agent.config.links import Listener
@@ -47,4 +48,5 @@ class OfficeWeb(Listener):
 class ShoreConfig(Section):
     broker: OfficeBroker | None = None
     store: Store = Field(default={}, validate_default=True)
+    audit: AuditSettings = Field(default_factory=AuditSettings)
     web: OfficeWeb = Field(default_factory=OfficeWeb)

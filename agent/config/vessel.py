@@ -23,6 +23,7 @@ VesselType = Literal[
 ]
 Gear = Literal["pole_and_line", "longline", "purse_seine", "trawl", "gillnet", "pots", "tow"]
 Method = Literal["holtrop", "holtrop_1982", "hollenbach", "van_oortmerssen"]
+CiiType = Literal["cruise", "lng", "refrigerated", "combination", "vehicle", "ro_ro", "ro_pax_high_speed"]
 CargoUnit = Literal["t", "teu", "passenger", "gt"]
 
 Length = Annotated[float, Field(ge=3, le=500)]
@@ -62,6 +63,9 @@ class Vessel(Section):
     propellers: Annotated[int, Field(ge=1, le=6)] = 1
     rated_shaft_rpm: Annotated[float, Field(ge=20, le=5000)] | None = None
     controllable_pitch: bool = False
+    cii_type: CiiType | None = None
+    licensed_hp: Positive | None = None
+    tank_capacity_l: Annotated[float, Field(gt=0, le=1e8)] | None = None
     eeoi_unit: CargoUnit | None = None
 
     @property

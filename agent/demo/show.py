@@ -15,6 +15,7 @@ from agent.config.shore import ShoreConfig
 from agent.daemon.agent import Agent
 from agent.daemon.office import Office
 from agent.demo.broker import embedded_broker
+from agent.demo.fleet import land_tuna_boats
 from agent.demo.voyage import FOLDER, LAP_S, METERS, STEP_S, Voyage
 from agent.errors import ShipfuelError
 from agent.imports.entries import read_rows, store_rows
@@ -79,8 +80,12 @@ def run_demo(folder: Path, ports: Ports, speed: float, stop: threading.Event, sa
         agent = Agent(_ship(_free_port(ports.page), broker_url, talkers), folder / "dorolonda.db", is_simulated=True)
         _start(agent, threading.Event(), stack)
         say(f"This is a simulated voyage: KM Dorolonda, Surabaya to Jakarta and back, at {speed:g} times real time.")
+        say("The office's three tuna boats are simulated too.")
         say(f"Crew's page:   {agent.page_url}\nOffice's page: {office.page_url}")
         say(f"MQTT broker:   {broker_url} (topics shipfuel/v1/#)\nCtrl-C stops it.")
+        boats = threading.Thread(target=land_tuna_boats, args=(folder, office.config.store, Voyage().start_s))
+        boats.start()
+        stack.callback(boats.join)
         _sail(agent, [stack.enter_context(talker.accept()[0]) for talker in talkers], speed, stop)
 
 

@@ -34,10 +34,10 @@ class Voyage:
         track = self._track
         self.start_s = int(track["time"][0])
         for name in ("cog_deg", "heading_deg"):
-            known = ~np.isnan(track[name])
-            track[name] = floats(
-                np.interp(track["time"], track["time"][known], np.unwrap(track[name][known], period=360))
-            )
+            # At a berth the track has none, and she lies as she arrived.
+            known = np.flatnonzero(~np.isnan(track[name]))
+            last_known = np.maximum(np.searchsorted(known, np.arange(len(track[name])), side="right") - 1, 0)
+            track[name] = np.unwrap(track[name][known], period=360)[last_known]
         # The flowmeters share each logbook interval's litres out by the cube of speed, and a little for idling.
         effort = track["sog_kn"] ** 3 + 200 * (track["sog_kn"] > 0)
         interval = np.searchsorted(logbook["time"], track["time"], side="right")

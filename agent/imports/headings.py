@@ -38,9 +38,8 @@ class Header:
     unknown: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
-    @property
-    def has_time(self) -> bool:
-        return bool(self.time_headings)
+    def is_usable(self, needs_time: bool) -> bool:
+        return bool(self.time_headings and (self.columns or self.faults)) if needs_time else len(self.columns) > 1
 
 
 class _Vocabulary:
@@ -62,7 +61,7 @@ class _Vocabulary:
         return key in self.fields or key in self.times or self.has_wrong_unit(key)
 
 
-def find_header(rows: Sequence[tuple[int, list[Cell]]], fields: Sequence[Field]) -> Header | None:
+def find_header(rows: Sequence[tuple[int, list[Cell]]], fields: Sequence[Field], needs_time: bool) -> Header | None:
     """The first row that names a time and a field; failing that, the row that comes nearest to it."""
     vocabulary, nearest = _Vocabulary(fields), None
     for index, (line, cells) in enumerate(rows):
@@ -73,7 +72,7 @@ def find_header(rows: Sequence[tuple[int, list[Cell]]], fields: Sequence[Field])
         if not all(_is_wording(cell) for cell in below):
             below_line, below = line, []
         header = _read(Header(line, cells, below_line), _headings(vocabulary, above, cells, below), vocabulary)
-        if header.has_time and (header.columns or header.faults):
+        if header.is_usable(needs_time):
             return header
         if nearest is None or len(header.columns) + len(cells) > len(nearest.columns) + len(nearest.cells):
             nearest = header

@@ -48,9 +48,17 @@ class Row(NamedTuple):
 
 class Table:
     def __init__(
-        self, source: Source, fields: Sequence[Field], conventions: Conventions, zone: tzinfo, mmsi: int | None = None
+        self,
+        source: Source,
+        fields: Sequence[Field],
+        conventions: Conventions,
+        zone: tzinfo,
+        mmsi: int | None = None,
+        *,
+        needs_time: bool = True,
     ) -> None:
         self._source, self._conventions = source, conventions
+        self._needs_time = needs_time
         self.notes: list[str] = []
         self.left_out: Counter[str] = Counter()
         self._sheet, self._header = self._find_sheet(fields)
@@ -93,9 +101,9 @@ class Table:
             except InputError as error:
                 failure = failure or error
                 continue
-            if header := find_header(top, fields):
+            if header := find_header(top, fields, self._needs_time):
                 found.append((sheet, header))
-        usable = [(sheet, header) for sheet, header in found if header.has_time and (header.columns or header.faults)]
+        usable = [(sheet, header) for sheet, header in found if header.is_usable(self._needs_time)]
         if not usable:
             raise failure or self._no_header(
                 fields, max((h for _, h in found), key=lambda h: len(h.cells), default=None)
@@ -112,6 +120,8 @@ class Table:
 
     def _no_header(self, fields: Sequence[Field], nearest: Header | None) -> InputError:
         names = ", ".join(each.name for each in fields if each.name != "mmsi")
+        if not self._needs_time:
+            return self.error(None, f"no row of headings is found; use any of {names}")
         if nearest and nearest.columns:
             return self.error(nearest.line, "there is no column 'time', nor 'date'")
         if nearest and nearest.unknown:
@@ -202,6 +212,14 @@ class Table:
         if not count:
             whose = f" of MMSI {self._mmsi}" if self.left_out["other_mmsi"] else " with values"
             raise self.error(None, f"there are no rows{whose} below the headings")
+
+    def untimed_rows(self) -> Iterator[tuple[int, Json]]:
+        for line, cells in self._data(final=True):
+            try:
+                if not self._is_total(cells) and (values := self._values(line, cells)):
+                    yield line, values
+            except ValueError as error:
+                raise self.error(line, error) from None
 
     def _is_total(self, cells: list[Cell]) -> bool:
         times = [cells[index] for index in (self._header.date_index, self._header.time_index) if index is not None]

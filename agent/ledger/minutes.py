@@ -85,6 +85,9 @@ class Minutes:
     def fix_before(self, time_s: int = LATEST_S) -> Fix | None:
         return self._fix("start_s < ? ORDER BY start_s DESC", time_s)
 
+    def first_fix(self) -> Fix | None:
+        return self._fix("start_s >= ? ORDER BY start_s", 0)
+
     def _fix(self, condition: str, time_s: int) -> Fix | None:
         sql = f"SELECT start_s, lat, lon FROM minutes WHERE lat IS NOT NULL AND {condition} LIMIT 1"
         row = self._db.execute(sql, (time_s,)).fetchone()

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, tzinfo
+from typing import Any
 
 from agent.facts import Json
 
@@ -27,18 +28,41 @@ def flattened(row: Json, prefix: str = "") -> Json:
 def _csv_cell(value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, list):
-        value = "; ".join(map(str, value))
     # A spreadsheet would run text that begins like a formula.
     return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
 
 
-def as_csv(rows: Sequence[Json]) -> str:
+def _grid(rows: Sequence[Json]) -> list[list[Any]]:
+    """The headings, and then a line for each row."""
     flat = [flattened(row) for row in rows]
     names = list(dict.fromkeys(name for row in flat for name in row))
+    lines = ([row.get(name) for name in names] for row in flat)
+    return [
+        names,
+        *(["; ".join(map(str, each)) if isinstance(each, list) else each for each in line] for line in lines),
+    ]
+
+
+def as_csv(rows: Sequence[Json]) -> str:
     out = io.StringIO()
-    lines: list[Sequence[object]] = [names, *([row.get(name) for name in names] for row in flat)]
-    csv.writer(out, lineterminator="\n").writerows([_csv_cell(value) for value in line] for line in lines)
+    csv.writer(out, lineterminator="\n").writerows(map(_csv_cell, line) for line in _grid(rows))
+    return out.getvalue()
+
+
+def as_xlsx(rows: Sequence[Json], title: str) -> bytes:
+    import openpyxl
+
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = title, "A2"
+    for line, values in enumerate(_grid(rows), start=1):
+        for column, value in enumerate(values, start=1):
+            cell = sheet.cell(line, column, value.translate(_CONTROLS)[:32000] if isinstance(value, str) else value)
+            if isinstance(value, str):
+                # Else openpyxl stores text that begins with = as a formula.
+                cell.data_type = "s"
+            sheet.column_dimensions[cell.column_letter].width = 21
+    book.save(out)
     return out.getvalue()
 
 

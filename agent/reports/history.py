@@ -33,9 +33,6 @@ def history(book: Book, start_s: int, end_s: int) -> Json:
         return floats(np.where(hours > 0, amounts / np.maximum(hours, 1e-9), np.nan))
 
     tracked_h, columns = timeline.tracked_s / HOUR_S, figures.columns
-    litres = sum(
-        own["meter_l"] + own["logbook_l"] + own["calibrated_l"] + own["bare_l"] for own in columns["consumers"].values()
-    )
     mains = [(figures.measured[main.name], figures.rates[main.name]) for main in ship.mains]
     measured_h = (
         np.min([np.where(seen.in_span, MINUTE_S, seen.meter_s) for seen, _ in mains] or [0 * tracked_h], axis=0)
@@ -52,7 +49,7 @@ def history(book: Book, start_s: int, end_s: int) -> Json:
         "stw_kn": _listed(mean(figures.situation.conditions.stw_kn * tracked_h, tracked_h), 2),
         "main_measured_l_h": _listed(measured_l_h, 2),
         "main_modelled_l_h": _listed(mean(sum(rates.fuel_l_h for _, rates in mains) * tracked_h, tracked_h), 2),
-        "fuel_l_per_nm": _listed(mean(litres * (miles > 0), miles), 2),
+        "fuel_l_per_nm": _listed(mean(figures.litres * (miles > 0), miles), 2),
         **{name: _listed(floats(np.where(lasts >= 0, timeline[name][lasts], np.nan)), 5) for name in ("lat", "lon")},
         "total": row,
     }

@@ -76,6 +76,8 @@ def _checked(kind: RecordKind, time: str, data: Json) -> tuple[int, str]:
         DATA_MODELS[kind].model_validate(data)
         for key in ("end", "first", "through", "departure", "arrival") if kind in ("day", "voyage") else ():
             from_iso(data.get(key) or time)
+        for part in data.get("parts", ()) if kind == "day" else ():
+            from_iso(part["end"])
         return from_iso(time), canonical(data)
     except ValidationError as error:
         raise _reason(error) from None

@@ -34,6 +34,8 @@ class ConsumerTotals(Model):
     logbook_l: Amount = 0
     calibrated_l: Amount = 0
     tank_calibrated_l: Amount = 0
+    tank_bare_l: Amount = 0
+    tank_more_drift_l: Signed = 0
     bare_l: Amount = 0
     drift_l: Amount = 0
     scatter_l2: Amount = 0
@@ -63,6 +65,7 @@ class AccountTotals(Model):
     ch4_kg: Amount = 0
     n2o_kg: Amount = 0
     transport: dict[str, dict[str, Amount]] = Field(default_factory=dict)
+    activity: dict[str, dict[str, Amount]] = Field(default_factory=dict)
     steady: dict[str, dict[str, Amount]] = Field(default_factory=dict)
 
 
@@ -90,7 +93,15 @@ class AccountData(Model):
     reason: str | None = None
 
 
+class DayPart(Model):
+    """From the end of the part before, or from the day's start."""
+
+    end: Time
+    totals: AccountTotals
+
+
 class DayData(AccountData):
+    parts: list[DayPart] = Field(default_factory=list)
     date: str | None = None
     first: Time | None = None
     through: Time | None = None

@@ -32,6 +32,8 @@ def crew_app(agent: RunningAgent) -> Any:
         ("/api/voyages/<start_s:int>", views.voyage),
         ("/api/voyages/<start_s:int>.csv", views.voyage_csv),
         ("/api/entries", views.entries),
+        ("/api/audit", views.audit),
+        ("/api/audit.<form>", views.audit_file),
         ("/api/events", views.events),
     ):
         site.route("GET", path, handler)

@@ -5,18 +5,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Protocol
 
+from agent.audit.records import AuditRecords
+from agent.audit.rows import GROUPINGS as AUDIT_GROUPINGS
 from agent.config.shore import ShoreConfig
 from agent.errors import InputError
 from agent.facts import Json
 from agent.reports import formats
 from agent.shore import accounts, overview
+from agent.shore.audit import fleet_audit
 from agent.shore.store import FleetStore
 from agent.web.access import Access
-from agent.web.site import Site, download, query, reply
+from agent.web.site import Site, audit_download, download, query, reply
 
 _DAYS = ("30", "7", "365")
 # A large fleet's table takes seconds, so it is reused for ten times as long as it took.
 _REUSE_FACTOR = 10
+_AUDIT_ROWS_SHOWN = 500
 
 
 class RunningOffice(Protocol):
@@ -57,6 +61,24 @@ class _Views:
     def fleet_csv(self) -> Any:
         return download(formats.as_csv(self.fleet()["rows"]), "fleet.csv")
 
+    def _audit(self) -> tuple[list[AuditRecords], list[Json]]:
+        wanted = query("vessel")
+        with self.store() as store:
+            vessels = accounts.vessels_of(store, [wanted] if wanted else [])
+            by = query("by", AUDIT_GROUPINGS) or ""
+            return fleet_audit(vessels, [(None, None)] * len(vessels), by, self._office.config.audit)
+
+    def audit(self) -> Json:
+        vessels, rows = self._audit()
+        known = {
+            each.vessel.id: {"name": each.vessel.name or each.vessel.id, "timezone": each.vessel.timezone}
+            for each in vessels
+        }
+        return {"rows": [row | known[row["vessel"]] for row in rows[:_AUDIT_ROWS_SHOWN]]}
+
+    def audit_file(self, form: str) -> Any:
+        return audit_download(form, *self._audit())
+
     def vessel(self, vessel_id: str) -> Json:
         with self.store() as store:
             return overview.vessel_overview(accounts.vessels_of(store, [vessel_id])[0])
@@ -79,6 +101,8 @@ def office_app(office: RunningOffice) -> Any:
         ("/api/status", views.status),
         ("/api/fleet", views.fleet),
         ("/api/fleet.csv", views.fleet_csv),
+        ("/api/audit", views.audit),
+        ("/api/audit.<form>", views.audit_file),
         ("/api/vessels/<vessel_id>", views.vessel),
         ("/api/vessels/<vessel_id>/report.csv", views.vessel_csv),
     ):

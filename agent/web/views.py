@@ -1,6 +1,10 @@
 """The data behind each of the crew's views. None reads more of the ledger than it shows."""
 
 from agent.accounts.book import Book
+from agent.audit.records import AuditRecords, records_aboard
+from agent.audit.rows import GROUPINGS as AUDIT_GROUPINGS
+from agent.audit.rows import Audit
+from agent.audit.trips import trip_rows
 from agent.calc.voyages import Voyage
 from agent.facts import Json
 from agent.imports.kinds import KINDS, fields_of
@@ -10,9 +14,10 @@ from agent.reports.history import history
 from agent.reports.standing import standing
 from agent.times import DAY_S, HOUR_S, MINUTE_S, floor_minute, iso, period_around
 from agent.web.live import Live
-from agent.web.site import download, query, refusal
+from agent.web.site import audit_download, download, query, refusal
 
 _VOYAGES_A_PAGE, _DAYS_SHOWN, _LONGEST_CHART_S = 20, 31, 14 * DAY_S
+_TRIPS_SHOWN = 8
 
 
 class Views:
@@ -90,6 +95,31 @@ class Views:
             rows = latest_entry_rows(book, 40)
         fields = {kind: [field.name for field in fields_of(ship, kind)] for kind in KINDS}
         return {"rows": rows, "fields": fields, "consumers": list(ship.engines), "fuels": list(ship.fuels)}
+
+    def _audit(self, book: Book, by: str, from_s: int | None) -> tuple[AuditRecords, list[Json]]:
+        records = records_aboard(book)
+        return records, Audit(records, book.ship.config.audit).rows(by, from_s)
+
+    def audit(self) -> Json:
+        """The latest periods, the last first. The files hold them all."""
+        by = query("by", AUDIT_GROUPINGS) or ""
+
+        def rows(book: Book) -> Json:
+            trips = book.voyages[-_TRIPS_SHOWN:]
+            trips_from_s = trips[0].start_s if trips else None
+            months_from_s = period_around(self._end_s(book) - 62 * DAY_S, "month", book.zone)[0]
+            found = self._audit(book, by, {"total": None, "trip": trips_from_s}.get(by, months_from_s))[1]
+            return {
+                "rows": [row | {"timezone": book.ship.vessel.timezone} for row in reversed(found)],
+                "trips": trip_rows(book, trips_from_s)[::-1] if book.ship.vessel.type == "fishing" else [],
+            }
+
+        return self._live.cached(("audit", by), rows)
+
+    def audit_file(self, form: str) -> object:
+        with self._live.book() as book:
+            records, rows = self._audit(book, query("by", AUDIT_GROUPINGS) or "", None)
+        return audit_download(form, [records], rows)
 
     def events(self) -> Json:
         with self._live.open_ledger() as ledger:

@@ -1,6 +1,7 @@
 """Sentences and tracks for tests, written without the product's own encoders."""
 
 import os
+import termios
 import tty
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -91,6 +92,9 @@ class Pty:
         rest = content if isinstance(content, bytes) else content.encode()
         while rest:
             rest = rest[os.write(self.master, rest) :]
+
+    def drain(self):
+        termios.tcflush(self._slave, termios.TCIFLUSH)
 
     def __enter__(self):
         return self

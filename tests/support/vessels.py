@@ -1,5 +1,6 @@
 """A vessel or an office in a folder, driven through the command line as a user would."""
 
+import hashlib
 import json
 import signal
 import socket
@@ -46,6 +47,10 @@ def wait_for(condition, what="the condition", timeout_s=60):
         assert time.monotonic() < deadline_s, f"gave up waiting for {what}"
         time.sleep(0.05)
     return found
+
+
+def secret_hash(secret):
+    return f"pbkdf2_sha256:1000:{'00' * 16}:{hashlib.pbkdf2_hmac('sha256', secret.encode(), bytes(16), 1000).hex()}"
 
 
 def shipfuel(*arguments):

@@ -60,7 +60,7 @@ export function voyageReport(name, row, chain, tools, middle = []) {
       amount(t("fuel"), "fuel_l"), amount(t("flowmeter"), "meter_l"), amount(t("logbook"), "logbook_l"),
       amount(t("calibrated"), "calibrated_l"), amount(t("bare"), "bare_l"),
       { title: "90%", kind: "number", show: (own) => `${number(own.fuel_low_l)} – ${number(own.fuel_high_l)}` },
-    ], consumers), el("p", emissions.filter(([, key]) => isKnown(row[key])).map(([label, key]) => `${label} ${number(row[key])} kg`).join(" · ")),
+    ], consumers), el("p", emissions.filter(([, key]) => isKnown(row[key])).map(([label, key]) => `${label}\u00a0${number(row[key])}\u00a0kg`).join(" · ")),
     chain && dim(t("chain_line", chain.id, chain.records), " ", el("span.hash", chain.hash))),
     card(4, t("resistance_by_cause"), resistanceBars(row)),
   ];

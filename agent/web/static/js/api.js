@@ -41,7 +41,8 @@ function logIn(named) {
     const secret = el("input", { type: "password", name: "secret", required: "", inputmode: named ? null : "numeric", autocomplete: "current-password" });
     const name = named && el("input", { name: "name", required: "", autocomplete: "username", autocapitalize: "none" });
     const dialog = el("dialog", el("form",
-      name && el("label", t("user"), name), el("label", t(named ? "password" : "pin"), secret), outcome,
+      name ? el("label", t("user"), name) : el("input", { hidden: "", autocomplete: "username", value: "crew" }),
+      el("label", t(named ? "password" : "pin"), secret), outcome,
       el("button.primary", t("log_in")), !named && el("button", { type: "button", onclick: () => dialog.close() }, t("cancel")), {
         async onsubmit(event) {
           event.preventDefault();

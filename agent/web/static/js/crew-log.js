@@ -111,7 +111,8 @@ function entryItem(entry, correct, withdraw) {
   return el(`.item.${entry.withdrawn ? "withdrawn" : ""}`,
     el("", el("b", t(`kind_${entry.kind}`)), el("span.dim", ` ${moment(entry.time)}`),
       el("", Object.entries(typed(entry)).map(shown).join(" · ")), entry.doubt && el(".alarm", entry.doubt)),
-    !entry.withdrawn && entry.kind !== "counter" && [el("button", t("correct"), { onclick: correct }), el("button", t("withdraw"), { onclick: withdraw })]);
+    !entry.withdrawn && entry.kind !== "counter" 
+      && el(".bar", el("button", t("correct"), { onclick: correct }), el("button", t("withdraw"), { onclick: withdraw })));
 }
 
 export async function logView(view, wanted) {

@@ -39,8 +39,8 @@ function navigation(status) {
       instrument(status, "heading_deg", t("heading"), bearing, "", { ...large, note: (said) => isKnown(said.cog_deg) && t("course", bearing(said.cog_deg)) }),
       instrument(status, "wind_speed_kn", t("wind"), (knots) => number(knots, 0), "kn", { ...large, note: (said) => isKnown(said.wind_from_deg) && t("from", bearing(said.wind_from_deg)) }),
       figure(t("waves"), number(status.wave_height_m, 1), "m", { ...large, note: t(isKnown(status.wave_height_m) ? "as_entered" : "not_entered") }),
-      instrument(status, "lat", t("latitude"), (lat) => angle(lat, ["north", "south"]), ""),
-      instrument(status, "lon", t("longitude"), (lon) => angle(lon, ["east", "west"]), "")),
+      instrument(status, "lat", t("latitude"), (lat) => angle(lat, ["north", "south"]), "", { size: "small" }),
+      instrument(status, "lon", t("longitude"), (lon) => angle(lon, ["east", "west"]), "", { size: "small" })),
   ];
 }
 

@@ -1,4 +1,5 @@
 // The crew's page.
+import { auditView, tripTable } from "./audit.js";
 import { chartsView } from "./crew-charts.js";
 import { concerns, healthView } from "./crew-health.js";
 import { logView } from "./crew-log.js";
@@ -18,5 +19,6 @@ await watchStatus(1, "lost_agent", (status) => {
   return status.recording ? null : `${t("not_recording")} ${status.problem}`;
 });
 
-const views = { now: nowView, charts: chartsView, map: mapView, voyages: voyagesView, log: logView, health: healthView };
+const audit = (view) => auditView(view, { below: ({ trips }) => trips.length > 0 && tripTable(trips) });
+const views = { now: nowView, charts: chartsView, map: mapView, voyages: voyagesView, log: logView, audit, health: healthView };
 startShell(views, Object.keys(views));

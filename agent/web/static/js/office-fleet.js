@@ -60,7 +60,7 @@ export async function vesselView(view, id, start) {
   const [map, days, speed] = [new SeaMap(view, true), daysChart(view), speedChart(view)];
   const fuel = chart(view, { unit: t("l_h"), series: [{ label: t("fuel"), tone: "accent" }] });
   view.show(
-    el(".bar", el("h1", vessel.name), downloads),
+    el(".bar", el("h1", vessel.name), linkButton(`#audit/${id}`, t("audit")), downloads),
     el("section.card.flush.w6", map.element), card(6, `${t("fuel_by_day")}, L`, days, dim(t("as_settled"))),
     card(6, `${t("fuel")}, ${t("l_h")}`, fuel), card(6, `${t("sog")}, kn`, speed),
     card(12, t("voyages"), voyageTable(vessel.voyages, (row) => `#fleet/${id}/${seconds(row.start)}`)),

@@ -1,5 +1,6 @@
 // The office's page.
 import { ensureAdmitted, send } from "./api.js";
+import { auditView, fleetRanking } from "./audit.js";
 import { badge, el } from "./dom.js";
 import { fleetView, vesselView } from "./office-fleet.js";
 import { setTitle, startShell, watchStatus } from "./shell.js";
@@ -13,4 +14,8 @@ await watchStatus(5, "lost_office", ({ receiver, simulated }) => {
 });
 
 const logOut = session.has_secret && el("button", t("log_out"), { onclick: () => send("api/logout", {}).then(() => location.reload()) });
-startShell({ fleet: (view, ...parts) => (parts.length ? vesselView : fleetView)(view, ...parts) }, ["fleet"], [logOut]);
+const views = {
+  fleet: (view, ...parts) => (parts.length ? vesselView : fleetView)(view, ...parts),
+  audit: (view, id) => auditView(view, id ? { more: `&vessel=${id}` } : { above: ({ rows }) => fleetRanking(rows) }),
+};
+startShell(views, Object.keys(views), [logOut]);

@@ -1,0 +1,55 @@
+"""The demo's tuna boats. They have no link, so their ledgers reach the office as from a USB stick."""
+
+import random
+from pathlib import Path
+
+from agent.accounts import calibrate
+from agent.accounts.book import Book
+from agent.accounts.settle import settle
+from agent.calc.ship import Ship, make_ship
+from agent.config.shore import Store
+from agent.demo.tuna import TunaBoat
+from agent.facts import Entry
+from agent.ledger.store import Ledger
+from agent.shore.chains import import_stick
+from agent.shore.store import FleetStore
+from agent.times import DAY_S, LATEST_S, iso, period_around
+from agent.uplink.stick import write_stick
+
+_DAYS = 20
+# Name, harbour, what measures her fuel, and the share of her purchases that never reaches the tank.
+_BOATS = (
+    ("Cakalang Satu", (-8.33, 123.02), "meter", 0.0),
+    ("Cakalang Dua", (-8.60, 122.22), "logbook", 0.25),
+    ("Cakalang Tiga", (-8.43, 118.70), None, 0.0),
+)
+
+
+def record_boat(boat: TunaBoat, ledger: Ledger) -> Ship:
+    """Store her simulated facts, and calibrate on her meter or logbook if she has one."""
+    ship = make_ship(boat.config)
+    with ledger.writing():
+        ledger.minutes.append(boat.minutes)
+        for entry in boat.entries:
+            ledger.entries.add(entry, "simulated")
+        if fitted := calibrate.fit(Book(ship, ledger), 0, LATEST_S, use_tanks=False):
+            calibrate.keep(ledger, fitted)
+    return ship
+
+
+def land_tuna_boats(folder: Path, store_settings: Store, until_s: int) -> None:
+    for name, harbour, evidence, diverted_share in _BOATS:
+        boat = TunaBoat(name, random.Random(name), harbour)
+        start_s = period_around(until_s - _DAYS * DAY_S, "day", boat.config.vessel.zone)[0]
+        boat.sail(start_s, _DAYS, evidence=evidence, diverted_share=diverted_share)
+        letter = {
+            "letter": f"SIM/{len(boat.minutes)}",
+            "litres": 4 * boat.tank_l,
+            "valid_until": iso(start_s + 30 * DAY_S),
+        }
+        boat.entries.append(Entry(start_s, "letters", letter))
+        with Ledger(folder / f"{name}.db", boat.config.vessel.id, create=True) as ledger:
+            settle(record_boat(boat, ledger), ledger)
+            write_stick(ledger.chain, None, folder / "stick")
+        with FleetStore(store_settings) as store, store.writing():
+            import_stick(store, folder / "stick")
