@@ -22,14 +22,15 @@ from agent.times import DAY_S, from_iso
 from benchmarks.publish import SHARED_DATA, markdown_table, publish
 
 JUNE_S = from_iso("2024-06-01T00:00+08:00")
-BOAT_MONTHS_OF_EACH = 100
+# Days of calibration, and how many boat-months are honest; as many again divert.
+TRIALS = ((30, 100), (10, 40))
 STUDY = {"pole_and_line": "0.121 to 0.160", "longline": "0.136 to 0.180"}
 
 
-def verdict(seed: int, diverted_share: float) -> str:
-    """A month with only a GPS, after ten days with a logbook to calibrate on."""
+def verdict(seed: int, diverted_share: float, calibration_days: int = 30) -> str:
+    """A month with only a GPS, after some days with a logbook to calibrate on."""
     boat = TunaBoat("boat", random.Random(f"{seed} {diverted_share}"))
-    boat.sail(JUNE_S - 10 * DAY_S, 10, evidence="logbook")
+    boat.sail(JUNE_S - calibration_days * DAY_S, calibration_days, evidence="logbook")
     boat.sail(JUNE_S, 30, evidence=None, diverted_share=diverted_share)
     with tempfile.TemporaryDirectory() as folder, Ledger(Path(folder) / "l.db", "boat", create=True) as ledger:
         audit = Audit(records_aboard(Book(record_boat(boat, ledger), ledger)), AuditSettings())
@@ -37,23 +38,13 @@ def verdict(seed: int, diverted_share: float) -> str:
 
 
 def simulation_table() -> str:
-    rows = []
+    rows, verdicts = [], ("consistent", "unaccounted", "undeclared_supply", "insufficient_data")
     with Pool() as pool:
-        for boats, share, target in (
-            ("honest", 0, "at most 2% flagged"),
-            ("diverting a fifth", 0.2, "at least 90% unaccounted"),
-        ):
-            found = Counter(pool.starmap(verdict, [(seed, share) for seed in range(BOAT_MONTHS_OF_EACH)]))
-            rows.append(
-                (
-                    boats,
-                    *(found[each] for each in ("consistent", "unaccounted", "undeclared_supply", "insufficient_data")),
-                    target,
-                )
-            )
-    return markdown_table(
-        ("simulated boats", "consistent", "unaccounted", "undeclared_supply", "insufficient_data", "target"), rows
-    )
+        for days, count in TRIALS:
+            for boats, share in (("honest", 0), ("diverting a fifth", 0.2)):
+                found = Counter(pool.starmap(verdict, [(seed, share, days) for seed in range(count)]))
+                rows.append((f"{count} {boats}", days, *(found[each] for each in verdicts)))
+    return markdown_table(("simulated boat-months", "days calibrated on", *verdicts), rows)
 
 
 def fleet_table() -> str:

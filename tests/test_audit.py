@@ -238,7 +238,7 @@ def test_the_estimate_follows_the_studys_steps(tmp_path):
         "top_speed_kn; fishing_speed_kn",
         "0.198",
     )
-    load = 0.7**3
+    load = 0.87**3
     mean_load = 0.1 * 1.025 + 0.9 * load * (0.455 * load**2 - 0.71 * load + 1.28)
     expected = float(first["real_pessimistic_hp"]) * 0.7355 / 0.95 * mean_load * 0.185 * 1.2 / 200
     assert float(first["cbbm_pessimistic_kg_hp_h"]) == approx(expected, rel=0.003)

@@ -27,7 +27,9 @@ def meter_events(figures: Figures, day: Period) -> Iterator[Event]:
         comparable = rates.is_calibrated & (figures.situation.modelled_s(engine) > 0)
         hours = (seen.meter_s * comparable)[part] / HOUR_S
         metered_l, model_l = seen.meter_l[part][hours > 0].sum(), rates.fuel_l_h[part] @ hours
-        error_l = np.hypot(rates.drift_l_h[part] @ hours, np.sqrt(rates.scatter_l_h[part] ** 2 @ hours))
+        error_l = np.hypot(
+            np.hypot(rates.drift_l_h, rates.daily_l_h)[part] @ hours, np.sqrt(rates.scatter_l_h[part] ** 2 @ hours)
+        )
         allowed_l = max(_STANDARD_ERRORS * error_l, _LEAST_SHARE * model_l)
         if hours[rates.fuel_l_h[part] > 0].sum() >= _LEAST_HOURS and abs(metered_l - model_l) > allowed_l:
             message = (

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from agent.calc.statement import modelled_range_l
+from agent.calc.statement import modelled_range_l, passing_l2
 from agent.calc.totals import Totals
 
 # A flowmeter or an engine-room counter, in service.
@@ -44,7 +44,7 @@ class Burned(NamedTuple):
             bare_l=summed("bare_l") + summed("tank_bare_l"),
             set_aside_l=summed("tank_calibrated_l"),
             drift_l=summed("drift_l") + summed("tank_more_drift_l"),
-            scatter_l2=summed("scatter_l2"),
+            scatter_l2=sum(math.sqrt(passing_l2(own)) for own in totals.get("consumers", {}).values()) ** 2,
             hours_meter_failed=summed("hours_meter_failed"),
             hours_recorded=totals.get("hours_recorded", 0.0),
             hours_away=sum(hours.values())

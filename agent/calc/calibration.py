@@ -24,8 +24,9 @@ _BARE_SCATTER = 0.15
 class Fit:
     weights: list[float]
     covariance: list[list[float]]
-    # Relative standard errors on data that it was not fitted to: one that lasts, and one of a single hour.
+    # Relative standard errors on data that it was not fitted to: one that lasts, a day's, and an hour's.
     drift: float
+    daily: float
     scatter: float
     held_out_error_percent: float | None
 
@@ -69,6 +70,7 @@ class Calibration:
 class Rates(NamedTuple):
     fuel_l_h: Floats
     drift_l_h: Floats
+    daily_l_h: Floats
     scatter_l_h: Floats
     is_calibrated: Flags
     # Whether the calibration rests on soundings and bunkers, which an audit must know.
@@ -118,7 +120,9 @@ def rates(situation: Situation, engine: Engine, calibrations: Sequence[Calibrati
     bare_terms_l_h = situation.terms_l_h(engine, situation.rated_rpm(engine)) if has_rpm.any() else by_speed_l_h
     bare_l_h = bare_terms_l_h @ terms.prior(ship, engine).weights
     no, drift_l_h = np.zeros(len(timeline), dtype=bool), terms.bare_error_l_h(ship, engine, bare_terms_l_h)
-    result = Rates(bare_l_h.copy(), drift_l_h.copy(), _BARE_SCATTER * bare_l_h, no, no.copy(), bare_l_h, drift_l_h)
+    result = Rates(
+        bare_l_h.copy(), drift_l_h.copy(), 0 * bare_l_h, _BARE_SCATTER * bare_l_h, no, no.copy(), bare_l_h, drift_l_h
+    )
 
     until_s = timeline.end_s
     for calibration in reversed(calibrations):
@@ -153,6 +157,7 @@ def _apply(
         drift = np.sqrt(fit.drift**2 + min(unsure, 1) ** 2 + min(_AGEING_A_DAY * age_days, _MOST_AGEING) ** 2)
         result.fuel_l_h[day] = terms_l_h[day] @ weights
         result.drift_l_h[day] = drift * result.fuel_l_h[day]
+        result.daily_l_h[day] = fit.daily * result.fuel_l_h[day]
         result.scatter_l_h[day] = fit.scatter * result.fuel_l_h[day]
     result.is_calibrated[where] = True
     result.rests_on_tanks[where] = "tanks" in kept.rests_on

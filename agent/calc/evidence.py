@@ -1,5 +1,6 @@
 """Measured fuel set beside the model's terms, gathered piece by piece and then fitted."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -129,7 +130,9 @@ class Evidence:
         if own.rated_rpm:
             # Revolutions tell nothing of a propeller whose pitch changes, so they must prove themselves.
             rpm_fit, _ = regression.fit(by_rpm, prior, half_life_days)
-            if np.hypot(rpm_fit.drift, rpm_fit.scatter) <= np.hypot(fit.drift, fit.scatter):
+            if math.hypot(rpm_fit.drift, rpm_fit.daily, rpm_fit.scatter) <= math.hypot(
+                fit.drift, fit.daily, fit.scatter
+            ):
                 return replace(result, by_rpm=rpm_fit, rpm_kind=own.rpm_kind, rated_rpm=own.rated_rpm)
         return result
 

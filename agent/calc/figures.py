@@ -16,7 +16,7 @@ from agent.calc.statement import SOURCES
 from agent.calc.totals import Totals, add_into
 from agent.calc.units import Floats, first_known, floats, ratio
 from agent.config.machinery import MODES
-from agent.times import HOUR_S, MINUTE_S
+from agent.times import HOUR_S, MINUTE_S, periods
 
 # MEPC.1/Circ.684 counts a loaded container as ten tonnes.
 _TONNES_A_TEU = 10
@@ -91,6 +91,8 @@ class Figures:
             "tank_more_drift_l": (rates.bare_drift_l_h - rates.drift_l_h) * hours * rates.rests_on_tanks,
             "bare_l": modelled_l * ~rates.is_calibrated,
             "drift_l": rates.drift_l_h * hours,
+            "daily_l": rates.daily_l_h * hours,
+            "days": self._share_of_its_day(rates.daily_l_h * hours),
             "scatter_l2": rates.scatter_l_h**2 * hours,
             "hours_meter_failed": self.timeline.recorded_s / HOUR_S * seen.meter_failed,
             "fuels": {},
@@ -104,6 +106,15 @@ class Figures:
                 own["fuels"][fuel.name] = {"l": burned_l, "kg": fuel_kg, "under_way_kg": fuel_kg * under_way}
                 add_into(columns, emissions_kg(engine, fuel, fuel_kg, load))
         return columns
+
+    def _share_of_its_day(self, amounts: Floats) -> Floats:
+        shares, timeline = np.zeros(len(amounts)), self.timeline
+        for day in (
+            periods(timeline.start_s, timeline.end_s, "day", self.situation.ship.vessel.zone) if amounts.any() else ()
+        ):
+            part = timeline.between(*day)
+            shares[part] = ratio(amounts[part], amounts[part].sum())
+        return shares
 
     def _transport(self) -> Totals:
         """By unit of cargo: the work done, and the miles and CO2 of the time for which cargo is stated."""

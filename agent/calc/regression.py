@@ -118,29 +118,45 @@ def _grouped(group: Floats, *columns: Floats) -> list[Floats]:
     return [floats(np.bincount(index, column)) for column in columns]
 
 
+def _drift_and_daily(readings: Readings, predicted_l: Floats, fold: Floats) -> tuple[float, float]:
+    """The relative error that lasts, and the one that changes from day to day, as with the weather."""
+
+    def variance(group: Floats) -> tuple[float, int]:
+        """Less what the readings' own errors explain."""
+        misses_l, litres, noise_l2 = _grouped(
+            group, predicted_l - readings.measured_l, predicted_l, readings.error_l**2
+        )
+        return max(0.0, float(ratio((misses_l**2 - noise_l2).sum(), (litres**2).sum()))), len(litres)
+
+    (of_a_fold, folds), (of_a_day, days) = variance(fold), variance(readings.end_s // DAY_S)
+    if days < _FOLDS or np.median(readings.end_s - readings.start_s) > 2 * DAY_S:
+        # Too few days, or too coarse readings, to tell the two apart.
+        lasting, of_a_day = of_a_fold, 0.0
+    else:
+        lasting = max(0.0, of_a_fold - of_a_day * folds / days)
+    # A few days can agree by luck, so half a day's worth of the untested error is mixed in.
+    luck = 0.5 * _UNTESTED_DRIFT**2 / (max(days, folds) + 0.5)
+    return float(np.sqrt(lasting + luck + _LEAST_DRIFT**2)), float(np.sqrt(of_a_day))
+
+
 def fit(readings: Readings, prior: Prior, half_life_days: float | None) -> tuple[Fit, Flags]:
     """The fit, and the readings that it set aside."""
     age_days = (readings.end_s.max() - readings.end_s) / DAY_S
     importance = 0.5 ** (age_days / (half_life_days or np.inf))
     solution = solve(readings, prior, importance)
     kept, importance = readings.only(~solution.set_aside), importance[~solution.set_aside]
-    drift, scatter, error_percent = _UNTESTED_DRIFT, _USUAL_SCATTER, None
+    drift, daily, scatter, error_percent = _UNTESTED_DRIFT, _UNTESTED_DRIFT, _USUAL_SCATTER, None
     if len(kept.measured_l) >= 2 and kept.measured_l.sum() > 0:
         fold, predicted_l = _held_out_l(kept, prior, importance)
         miss_l = predicted_l - kept.measured_l
         fold_miss_l, fold_l = _grouped(fold, miss_l, kept.measured_l)
         error_percent = round(100 * float(np.abs(fold_miss_l).sum() / fold_l.sum()), 2)
-        # The error that lasts is the worse of a fold's and a day's, less what the readings themselves explain.
-        for_groups = []
-        for group in (fold, kept.end_s // DAY_S):
-            misses_l, litres, noise_l2 = _grouped(group, miss_l, predicted_l, kept.error_l**2)
-            seen = max(0.0, float(ratio((misses_l**2 - noise_l2).sum(), (litres**2).sum())))
-            # Few groups can agree by luck, so half a group's worth of the untested error is mixed in.
-            for_groups.append((len(litres) * seen + 0.5 * _UNTESTED_DRIFT**2) / (len(litres) + 0.5))
-        drift = float(np.sqrt(max(for_groups) + _LEAST_DRIFT**2))
+        drift, daily = _drift_and_daily(kept, predicted_l, fold)
         if np.median(kept.hours) <= 2:
             misses_l, litres, hours = _grouped(kept.end_s // HOUR_S, miss_l, predicted_l, kept.hours)
             scatter = float(np.sqrt(ratio((misses_l**2).sum(), ratio(litres**2, hours).sum())))
     covariance = [[float(f"{value:.6g}") for value in row] for row in solution.covariance]
     weights = solution.weights.round(6).tolist()
-    return Fit(weights, covariance, round(drift, 4), round(scatter, 4), error_percent), solution.set_aside
+    return Fit(
+        weights, covariance, round(drift, 4), round(daily, 4), round(scatter, 4), error_percent
+    ), solution.set_aside

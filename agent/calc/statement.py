@@ -27,11 +27,16 @@ def modelled_range_l(
     return litres / factor, litres * factor
 
 
+def passing_l2(own: Totals) -> float:
+    """The variance of a consumer's errors that average out: each hour's, and each day's."""
+    return float(own.get("scatter_l2", 0) + own.get("daily_l", 0) ** 2 / max(own.get("days", 0), 1))
+
+
 def _consumer_figures(own: Totals) -> Json:
     by_source = {source: own.get(source, 0.0) for source in SOURCES}
     measured_l = by_source["meter_l"] + by_source["logbook_l"]
     modelled_l = by_source["calibrated_l"] + by_source["bare_l"]
-    low_l, high_l = modelled_range_l(modelled_l, own.get("drift_l", 0), own.get("scatter_l2", 0))
+    low_l, high_l = modelled_range_l(modelled_l, own.get("drift_l", 0), passing_l2(own))
     return {
         "fuel_l": measured_l + modelled_l,
         "measured_l": measured_l,

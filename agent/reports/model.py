@@ -31,7 +31,7 @@ def _rate_l_h(ship: Ship, name: str, speeds_kn: Floats, calibration: Calibration
     fit = calibration.consumers[name].by_speed
     rate_l_h = floats(terms_l_h @ fit.weights)
     unsure_l2 = np.einsum("ij,jk,ik->i", terms_l_h, floats(fit.covariance), terms_l_h)
-    return rate_l_h, np.sqrt((fit.drift * rate_l_h) ** 2 + np.maximum(unsure_l2, 0))
+    return rate_l_h, np.sqrt((fit.drift**2 + fit.daily**2) * rate_l_h**2 + np.maximum(unsure_l2, 0))
 
 
 def curve_rows(ship: Ship, speeds: Sequence[float], calibration: Calibration | None) -> list[Json]:

@@ -38,6 +38,8 @@ class ConsumerTotals(Model):
     tank_more_drift_l: Signed = 0
     bare_l: Amount = 0
     drift_l: Amount = 0
+    daily_l: Amount = 0
+    days: Amount = 0
     scatter_l2: Amount = 0
     hours_meter_failed: Amount = 0
     fuels: dict[str, Burned] = Field(default_factory=dict)
