@@ -123,7 +123,7 @@ def test_ais_not_available_is_missing():
 def test_fragments_are_joined_across_other_traffic():
     first, second = ais(type=5, draught=5.9, destination="JAKARTA")
     other = ais("VDM", type=5, mmsi=211000000, draught=12)
-    assert decode(first + other[0] + second + other[1]) == ([OwnVoyage(OWN, 5.9, "JAKARTA")], {})
+    assert decode(first + other[0] + second + other[1]) == ([OwnVoyage(OWN, 5.9, "JAKARTA", (("draught_m", 5.9),))], {})
 
 
 def test_other_ships_never_give_an_own_position():

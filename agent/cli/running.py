@@ -1,9 +1,10 @@
 """Commands that run the agent, or look after its ledger."""
 
 import logging
+import sqlite3
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import click
@@ -14,6 +15,7 @@ from agent.daemon.instance import AlreadyRunningError, only_instance
 from agent.errors import InputError, ShipfuelError
 from agent.facts import Event
 from agent.service import log_to_stderr, stop_on_signals
+from agent.times import HOUR_S
 
 _PORT = click.IntRange(0, 65535)
 
@@ -27,7 +29,14 @@ def run(vessel: Aboard) -> None:
     stop = stop_on_signals()
     log_to_stderr()
     tell(vessel.ship.warnings, "warning")
-    Agent(vessel.ship, vessel.ledger_path).run(stop)
+    try:
+        Agent(vessel.ship, vessel.ledger_path).run(stop)
+    except AlreadyRunningError:
+        with suppress(ShipfuelError, sqlite3.Error), vessel.ledger() as ledger, ledger.writing():
+            # At the ledger's own time, so that one that is started again and again leaves one event an hour.
+            hour_s = int(ledger.minutes.last_before() or time.time()) // HOUR_S * HOUR_S
+            ledger.chain.add_event(Event(hour_s, "second_instance", "a second agent was started, and was refused"))
+        raise
 
 
 @click.command()

@@ -2,7 +2,10 @@
 
 import click
 
+from agent.audit.rule import load_rule
 from agent.cli.options import Aboard, aboard, ask_secret_hash, format_option, print_rows, tell
+from agent.daemon.instance import is_running
+from agent.errors import ShipfuelError
 from agent.reports.rows import tidy
 
 
@@ -13,11 +16,49 @@ def check(vessel: Aboard, form: str) -> None:
     """Check the config, and show each value that is assumed because it lacks it."""
     ship = vessel.ship
     rows = [tidy({"key": key, "assumed": value, "basis": basis}) for key, value, basis in ship.assumptions]
+    load_rule(vessel.config.audit)
+    warnings = [*ship.warnings, *_port_warnings(vessel)]
     if vessel.ledger_path.exists():
         vessel.ledger().close()
-    print_rows(rows, form, more={"warnings": ship.warnings, "ledger": str(vessel.ledger_path)})
-    tell(ship.warnings, "warning")
+    if vessel.config.uplink:
+        from agent.uplink.connection import check_credentials
+
+        check_credentials(vessel.config.uplink)
+    print_rows(rows, form, more={"warnings": warnings, "ledger": str(vessel.ledger_path)})
+    tell(warnings, "warning")
     tell([f"the config is valid; the ledger is {vessel.ledger_path}"])
+
+
+def _port_warnings(vessel: Aboard) -> list[str]:
+    from agent.setup.scan import port_trouble, stable_path
+
+    if is_running(vessel.ledger_path):
+        tell(["the agent is running and holds its ports; its page shows their state"])
+        return []
+    warnings = []
+    for port in vessel.config.inputs:
+        if trouble := port_trouble(port):
+            warnings.append(f"input {port.name} is {trouble[0]}: {trouble[1]}")
+        elif port.port.startswith(("/dev/ttyUSB", "/dev/ttyACM")) and (stable := stable_path(port.port)) != port.port:
+            warnings.append(f"input {port.name}: {port.port} may be another device after a restart; use {stable}")
+    return warnings
+
+
+@click.command()
+@click.argument("ports", nargs=-1)
+@click.option("--seconds", type=click.FloatRange(0.1, 600), default=2.5, show_default=True, help="At each baud rate.")
+def scan(ports: tuple[str, ...], seconds: float) -> None:
+    """Listen on the serial ports, or on PORTS, and print the config's lines for what is heard."""
+    from agent.setup import scan as scanning
+    from agent.setup.template import input_lines
+
+    heard = scanning.scan(list(dict.fromkeys(ports)) or scanning.serial_ports(), seconds)
+    tell(f"{each.port} is {each.state}: {each.advice}" for each in heard if each.state != "ok")
+    if not (speaking := [each for each in heard if each.state == "ok"]):
+        raise ShipfuelError(
+            "no instrument was heard" if heard else "this computer has no serial port; plug one in, or name it"
+        )
+    click.echo(input_lines(speaking), nl=False)
 
 
 @click.command()
@@ -26,4 +67,4 @@ def pin() -> None:
     click.echo(f'pin_hash = "{ask_secret_hash("PIN", 4)}"')
 
 
-COMMANDS = (check, pin)
+COMMANDS = (check, scan, pin)

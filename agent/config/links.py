@@ -26,7 +26,7 @@ class Input(Section):
 
     @model_validator(mode="after")
     def _known_transport(self) -> Self:
-        allowed = ("tcp", "udp") if self.protocol == "nmea" else ("tcp",)
+        allowed = ("tcp", "udp", "gpsd") if self.protocol == "nmea" else ("tcp",)
         if "://" in self.port:
             if self.transport not in allowed:
                 urls = " or ".join(f"{scheme}://host:port" for scheme in allowed)
@@ -47,3 +47,7 @@ class Web(Listener):
 
 class LedgerSettings(Section):
     path: ConfigPath | None = None
+    backups: Annotated[int, Field(ge=0, le=100)] = 3
+    backup_days: Annotated[int, Field(ge=1, le=365)] = 7
+    backup_folder: ConfigPath | None = None
+    raw_log_mb: Annotated[float, Field(ge=0, le=1e6)] = 0

@@ -13,6 +13,7 @@ from agent.accounts.harvest import counter_baselines
 from agent.calc.ship import Ship
 from agent.config.links import Input
 from agent.daemon import rescue
+from agent.daemon.housekeeping import Housekeeping
 from agent.daemon.instance import only_instance
 from agent.daemon.keeper import Keeper
 from agent.daemon.recorder import Recorder
@@ -52,6 +53,9 @@ class Agent:
             recorded_until_s = (ledger.minutes.last_before() or 0) + MINUTE_S
             self._recorder = Recorder(self.ship, counter_baselines(ledger), recorded_until_s)
             self._keeper = Keeper(self.ship, self._recorder)
+            self._housekeeping = Housekeeping(
+                config.ledger, self.ledger_path, self._recorder.steady_zero_s, self._recorder.report
+            )
             self._readers = [self._reader(port, stop) for port in config.inputs]
             threads = [supervised(f"input {each.port.name}", each.run, stop, self._failed) for each in self._readers]
             self.page_url = stack.enter_context(serving(crew_app(self), config.web.listen))
@@ -74,7 +78,8 @@ class Agent:
     def _reader(self, port: Input, stop: threading.Event) -> PortReader:
         config = self.ship.config
         if port.protocol == "nmea":
-            return NmeaReader(port, config.vessel.mmsi, self._recorder.deliver, stop)
+            raw_log = self._housekeeping.raw_log
+            return NmeaReader(port, config.vessel.mmsi, self._recorder.deliver, stop, raw_log.add if raw_log else None)
         # Imported here, as most vessels have no use for its megabytes.
         from agent.drivers.modbus import ModbusReader
 
@@ -84,7 +89,9 @@ class Agent:
     def _keep(self, ledger: Ledger, stop: threading.Event, readers: list[threading.Thread]) -> None:
         """Run all that uses this ledger, until the agent stops or the ledger proves damaged."""
         stop_keeper, stop_uplink = threading.Event(), threading.Event()
-        keeper = supervised("keeper", lambda: self._keeper.run(ledger, stop_keeper), stop_keeper, self._failed)
+        keeper = supervised(
+            "keeper", lambda: self._keeper.run(ledger, stop_keeper, self._housekeeping.round), stop_keeper, self._failed
+        )
         uplink = supervised("uplink", lambda: self._publish(stop_uplink), stop_uplink, self._failed)
         while not (stop.wait(1) or self._damaged.is_set()):
             if time.monotonic() - self._keeper.alive_s < _STUCK_AFTER_S:
@@ -103,6 +110,7 @@ class Agent:
     def _last_round(self, ledger: Ledger) -> None:
         try:
             self._keeper.round(ledger, last=True)
+            self._housekeeping.round(ledger, last=True)
         except sqlite3.DatabaseError as error:
             self._failed("keeper", error)
         if self._recorder.waiting and not self._damaged.is_set():

@@ -30,3 +30,13 @@ def only_instance(ledger_path: Path) -> Iterator[None]:
                 raise AlreadyRunningError(f"{ledger_path}: another shipfuel is running on this ledger") from None
             raise ShipfuelError(f"{lock_path}: cannot be locked: {error}") from None
         yield
+
+
+def is_running(ledger_path: Path) -> bool:
+    if not ledger_path.with_name(f"{ledger_path.name}.lock").exists():
+        return False
+    try:
+        with only_instance(ledger_path):
+            return False
+    except ShipfuelError as error:
+        return isinstance(error, AlreadyRunningError)

@@ -4,6 +4,7 @@ import logging
 import sqlite3
 import threading
 import time
+from collections.abc import Callable
 
 from agent.accounts import calibrate
 from agent.accounts.harvest import store_harvest
@@ -12,7 +13,7 @@ from agent.calc.ship import Ship
 from agent.daemon.recorder import Recorder
 from agent.ledger.database import is_damage
 from agent.ledger.store import Ledger
-from agent.times import HOUR_S, MINUTE_S, period_around
+from agent.times import HOUR_S, LATEST_S, MINUTE_S, period_around
 
 log = logging.getLogger(__name__)
 
@@ -32,12 +33,13 @@ class Keeper:
         self.problem: str | None = None
         self.alive_s = time.monotonic()
 
-    def run(self, ledger: Ledger, stop: threading.Event) -> None:
+    def run(self, ledger: Ledger, stop: threading.Event, between_rounds: Callable[[Ledger], None]) -> None:
         """Until stopped. It raises if the ledger is damaged; a full disk or a lock is waited out."""
         ledger.db.execute(f"PRAGMA busy_timeout = {_LOCK_PATIENCE_MS}")
         self._is_caught_up = False
         while True:
             self.round(ledger)
+            between_rounds(ledger)
             if stop.wait(_ROUND_S):
                 return
 
@@ -47,7 +49,7 @@ class Keeper:
             stored = self._store(ledger)
             if last or not self._is_caught_up:
                 self._is_caught_up = True
-                settle(self._ship, ledger)
+                settle(self._ship, ledger, LATEST_S if last else finished_before_s)
             elif stored and now_s:
                 self._keep_accounts(ledger, now_s, finished_before_s)
             if stored and self.problem:

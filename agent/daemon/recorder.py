@@ -29,7 +29,7 @@ class Recorder:
         self._sampler = Sampler(ship, ports, baselines)
         self._clock = Clock(self._sampler.add, self._sampler.emit, system_time=self._system_time_s)
         # While the clock waits for a date, this one shows the page what is heard. Nothing of it is stored.
-        self._preview, self._preview_from_s = Sampler(ship, ports), self._system_time_s() - time.monotonic()
+        self._preview, self.steady_zero_s = Sampler(ship, ports), self._system_time_s() - time.monotonic()
         self._steady_s, self._targets = 0.0, Targets()
         self.waiting: deque[Harvest] = deque(maxlen=_MOST_WAITING)
 
@@ -45,7 +45,7 @@ class Recorder:
                     self._targets.add(target, steady_s)
                     continue
                 if not self._clock.basis:
-                    self._preview.add(self._preview_from_s + steady_s, "system", sentence)
+                    self._preview.add(self.steady_zero_s + steady_s, "system", sentence)
                 self._clock.feed(sentence, steady_s)
 
     def report(self, code: str, message: str) -> None:
@@ -74,7 +74,7 @@ class Recorder:
         with self._lock:
             if self._clock.basis:
                 return self._clock.now_s, self._sampler.present(self._clock.now_s, self._clock.basis)
-            now_s = self._preview_from_s + time.monotonic()
+            now_s = self.steady_zero_s + time.monotonic()
             return now_s, self._preview.present(now_s, "system")
 
     def targets(self) -> list[Json]:

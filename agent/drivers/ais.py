@@ -139,7 +139,9 @@ def _place(message: Any) -> tuple[float, float] | None:
 def _own_ship(kind: str, message: Any) -> Decoded:
     if kind not in _POSITION_TYPES:
         draught_m, destination = getattr(message, "draught", None), getattr(message, "destination", None)
-        return None, [OwnVoyage(message.mmsi, draught_m or None, destination or None)]
+        return None, [
+            OwnVoyage(message.mmsi, draught_m or None, destination or None, (*_target(message).details.items(),))
+        ]
     readings: list[Reading] = [NoFix()]
     # Seconds 61 to 63 say that the position is typed in, dead reckoning, or from a dead receiver.
     if (place := _place(message)) and message.second <= 60:

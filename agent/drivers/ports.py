@@ -82,8 +82,16 @@ class PortReader(ABC):
 
 
 class NmeaReader(PortReader):
-    def __init__(self, port: Input, own_mmsi: int | None, deliver: Deliver, stop: threading.Event) -> None:
+    def __init__(
+        self,
+        port: Input,
+        own_mmsi: int | None,
+        deliver: Deliver,
+        stop: threading.Event,
+        keep_lines: Callable[[str, list[bytes], float], None] | None = None,
+    ) -> None:
         super().__init__(port, deliver, stop)
+        self._keep_lines = keep_lines
         self._decoder = LineDecoder(
             port.name,
             own_mmsi=own_mmsi,
@@ -110,8 +118,11 @@ class NmeaReader(PortReader):
             stopping = self._stop.wait(pause_s)
             chunk, now_s = transport.read(), time.monotonic()
             before = self.accepted.total()
-            if chunk and (sentences := self._decoder.decode(splitter.split(chunk))):
-                self._deliver(sentences, now_s)
+            if chunk and (lines := splitter.split(chunk)):
+                if self._keep_lines:
+                    self._keep_lines(self.port.name, lines, now_s)
+                if sentences := self._decoder.decode(lines):
+                    self._deliver(sentences, now_s)
             stray_bytes += len(chunk)
             if self.accepted.total() > before:
                 valid_s, stray_bytes = now_s, 0

@@ -77,6 +77,8 @@ class OwnVoyage(NamedTuple):
     mmsi: int
     draught_m: float | None
     destination: str | None
+    # Her name, type and size, as in a Target.
+    particulars: tuple[tuple[str, float | str], ...] = ()
 
 
 class Target(NamedTuple):

@@ -46,6 +46,10 @@ class _Serial:
 class _Tcp:
     def __init__(self, port: Input) -> None:
         self._socket = socket.create_connection(split_address(port.port), _CONNECT_TIMEOUT_S)
+        if port.transport == "gpsd":
+            # gpsd says nothing until it is asked for its NMEA. This goes to gpsd, and not to an instrument.
+            with suppress(OSError):
+                self._socket.sendall(b'?WATCH={"enable":true,"nmea":true};\n')
         self._socket.setblocking(False)
 
     def read(self) -> bytes:
@@ -89,7 +93,7 @@ class _Udp:
 
 
 def open_transport(port: Input) -> Transport:
-    return _Serial(port) if port.transport == "serial" else _Tcp(port) if port.transport == "tcp" else _Udp(port)
+    return _Serial(port) if port.transport == "serial" else _Udp(port) if port.transport == "udp" else _Tcp(port)
 
 
 def diagnose(port: Input, error: OSError) -> tuple[str, str]:

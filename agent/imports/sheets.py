@@ -20,6 +20,8 @@ Rows = Iterator[tuple[int, list[Cell]]]
 LONGEST_LINE_BYTES = 65536
 WORKBOOK_LIMIT_MB = 100
 _MOST_COLUMNS = 256
+# A spreadsheet may save all of its own, which are this many.
+_MOST_EMPTY_ROWS = 2**20
 _SEPARATORS = ",;\t|"
 
 
@@ -81,11 +83,14 @@ def _decoded(line: bytes) -> str:
 def _text_rows(source: Source, separator: str, shows_progress: bool) -> Rows:
     # An inch or a seconds mark may stand in an unquoted cell, so the reader is not strict.
     reader = csv.reader(_lines(source, shows_progress), delimiter=separator, skipinitialspace=True)
-    line = 1
+    line = filled_line = 1
     try:
         for cells in reader:
             if reader.line_num > line and any(_has_row(cell, separator) for cell in cells):
                 raise InputError.at(source.name, line, "a quotation mark is opened and not closed")
+            filled_line = line if any(cells) else filled_line
+            if line - filled_line > _MOST_EMPTY_ROWS:
+                raise InputError.at(source.name, line, f"more than the limit of {_MOST_EMPTY_ROWS:,} empty rows")
             yield line, [cell.strip(" \t\r\n\u00a0\u200b\ufeff") for cell in cells]
             line = reader.line_num + 1
     except csv.Error as error:

@@ -99,6 +99,8 @@ class Table:
             try:
                 top = list(islice((row for row in sheet.rows(False) if any(map(str, row[1]))), ROWS_SEARCHED))
             except InputError as error:
+                if "the limit" in str(error):
+                    raise
                 failure = failure or error
                 continue
             if header := find_header(top, fields, self._needs_time):

@@ -58,12 +58,15 @@ def replay(
     advance: Callable[[int], None] = lambda _: None,
 ) -> Outcome:
     outcome, logs = Outcome(), list[LogFile]()
+    # Files that are named after an input, as the raw log's are, count as that one source.
+    inputs = [port.name for port in ship.config.inputs]
     with ledger.writing():
         for path in dict.fromkeys(paths):
             head = head_of(path)
             if looks_like_nmea(head):
-                port = path.name.partition(".")[0][:24] or "log"
-                port += f"-{len(logs)}" if any(log.decoder.port == port for log in logs) else ""
+                port = path.name.partition(".")[0][:40] or "log"
+                if port not in inputs and any(log.decoder.port == port for log in logs):
+                    port += f"-{len(logs)}"
                 logs.append(LogFile(path, port, head, ship.config, require_checksum))
             else:
                 _replay_table(ship, ledger, path, conventions, outcome, advance)
@@ -96,7 +99,9 @@ def _replay_logs(
     outcome: Outcome,
     advance: Callable[[int], None],
 ) -> None:
-    sampler = Sampler(ship, [log.decoder.port for log in logs], ports_are_inputs=False)
+    ports = list(dict.fromkeys(log.decoder.port for log in logs))
+    as_configured = [port.name for port in ship.config.inputs if port.name in ports]
+    sampler = Sampler(ship, list(dict.fromkeys(as_configured + ports)), ports_are_inputs=False)
     timing, add = Timing(given_midnight_s, sampler.emit, advance), sampler.add
     for timed in timing.merged(logs):
         add(*timed)

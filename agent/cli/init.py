@@ -1,0 +1,135 @@
+"""The command that writes a first config."""
+
+import re
+import sys
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+from pydantic import TypeAdapter, ValidationError
+
+from agent.audit.rule import KW_A_HP
+from agent.calc.rough import vessel_type
+from agent.cli.options import FILE, config_option, tell
+from agent.config.load import load_config
+from agent.config.ship import ShipConfig
+from agent.config.vessel import Gear, Vessel, VesselType
+from agent.errors import InputError
+from agent.facts import Json
+from agent.text import appearing_whole
+
+# A transponder repeats its name and size every six minutes.
+_STATIC_DATA_S = 370
+_QUESTIONS = {
+    "name": "The vessel's name",
+    "type": f"Her type ({', '.join(get_args(VesselType))})",
+    "gear": f"Her gear ({', '.join(get_args(Gear))})",
+    "length_overall_m": "Length overall, in metres",
+    "beam_m": "Beam, in metres",
+    "draught_m": "Usual draught, in metres",
+    "top_speed_kn": "Speed at full power, in knots",
+    "timezone": "Time zone (such as Asia/Makassar)",
+}
+
+
+def _checked(key: str, text: object) -> Any:
+    is_number = key.endswith(("_m", "_kn", "_hp"))
+    try:
+        adapter: TypeAdapter[Any] = TypeAdapter(Vessel.model_fields[key].rebuild_annotation())
+        return adapter.validate_python(str(text).strip().replace(",", ".") if is_number else str(text).strip())
+    except ValidationError as error:
+        raise click.BadParameter(f"{key}: {error.errors()[0]['msg']}") from None
+
+
+def _ask(key: str, question: str, offered: object) -> Any:
+    def read(text: str) -> Any:
+        return _checked(key, text) if text.strip() or key == "length_overall_m" else ""
+
+    default = "" if offered is None else str(offered)
+    answer = click.prompt(question, default=default, show_default=bool(default), value_proc=read, err=True)
+    return None if answer == "" else answer
+
+
+def _computers_zone() -> str:
+    return str(Path("/etc/localtime").resolve()).partition("zoneinfo/")[2].removeprefix("Etc/") or "UTC"
+
+
+@click.command()
+@config_option("shipfuel.toml", "SHIPFUEL_CONFIG")
+@click.option("--name")
+@click.option("--id", "vessel_id", help="By default, made from the name.")
+@click.option("--type", "type_", type=click.Choice(get_args(VesselType)))
+@click.option("--gear", type=click.Choice(get_args(Gear)))
+@click.option("--length", "length_overall_m", metavar="M", help="Overall.")
+@click.option("--beam", "beam_m", metavar="M")
+@click.option("--draught", "draught_m", metavar="M")
+@click.option("--top-speed", "top_speed_kn", metavar="KN")
+@click.option("--timezone", help="By default this computer's.")
+@click.option("--power-hp", type=click.FloatRange(2, 130_000), help="Of the main engines together.")
+@click.option("--power-kw", type=click.FloatRange(1, 100_000), help="The same, in kW.")
+@click.option("--port", "ports", multiple=True, help="An instrument's port. With questions, all are tried by default.")
+@click.option(
+    "--listen", "listen_s", type=click.FloatRange(0, 3600), default=_STATIC_DATA_S, help="Seconds to wait for AIS."
+)
+@click.option("--ledger", type=FILE, help="By default beside the config.")
+@click.option("--ask/--no-ask", default=None, help="Questions; by default, at a terminal unless --length is given.")
+@click.option("--force", is_flag=True, help="Replace a config that is there.")
+def init(config_path: Path, ports: tuple[str, ...], listen_s: float, ledger: Path | None, **given: Any) -> None:
+    """Write a commented config from flags or questions, with what the AIS transponder says offered."""
+    from agent.setup import scan, template
+
+    if config_path.exists() and not given["force"]:
+        raise InputError.at(config_path, None, "is there already; --force replaces it")
+    asks = (sys.stdin.isatty() and not given["length_overall_m"]) if given["ask"] is None else given["ask"]
+    heard = scan.scan(list(ports) or (scan.serial_ports() if asks else []), 2.5)
+    tell(f"{each.port}: {each.advice or ', '.join(each.sentences)}" for each in heard)
+    own: Json = {}
+    for each in heard:
+        own |= each.own
+        if any(address.endswith("VDO") for address in each.sentences) and not {"name", "length_m"} <= own.keys():
+            tell([f"waiting up to {listen_s:.0f} s for the transponder to give the vessel's name and size"])
+            own |= scan.listen(each.port, each.baud or 4800, listen_s, until_own_ship=True).own
+    offered = own | {
+        "length_overall_m": own.get("length_m"),
+        "type": vessel_type(own.get("ship_type")),
+        "timezone": _computers_zone(),
+    }
+
+    vessel: Json = {}
+    for key, question in _QUESTIONS.items():
+        if (flag := given["type_" if key == "type" else key]) is not None:
+            vessel[key] = _checked(key, flag)
+        elif key != "gear" or vessel["type"] == "fishing":
+            vessel[key] = _ask(key, question, offered.get(key)) if asks else offered.get(key)
+    if not vessel["length_overall_m"] or not (vessel["name"] or given["vessel_id"]):
+        raise InputError("it needs at least --name and --length")
+    power_hp = given["power_hp"]
+    if asks and not (power_hp or given["power_kw"]):
+        power_hp = _ask("licensed_hp", "Main engines' horsepower, together", None)
+    vessel_id = given["vessel_id"] or re.sub(r"[^a-z0-9]+", "-", vessel["name"].lower()).strip("-")[:40] or "vessel"
+    vessel = {
+        "id": vessel_id,
+        **vessel,
+        "mmsi": own.get("mmsi"),
+        "licensed_hp": power_hp if vessel["type"] == "fishing" else None,
+    }
+    main = {
+        "name": "main",
+        "power_kw": given["power_kw"] or (power_hp and round(power_hp * KW_A_HP, 1)),
+        "fuel": "diesel",
+    }
+
+    known = [{key: value for key, value in section.items() if value} for section in (vessel, main)]
+    kept = [each for each in heard if ports or each.state == "ok"]
+    with appearing_whole(config_path) as partial:
+        partial.write_text(
+            template.config_text(known[0], known[1], kept, str(ledger.absolute()) if ledger else None), "utf-8"
+        )
+        try:
+            load_config(partial, ShipConfig)
+        except InputError as error:
+            raise InputError(re.sub(r"(?m)^.*?partial(, line \d+)?: ", "", str(error))) from None
+    click.echo(config_path)
+
+
+COMMANDS = (init,)

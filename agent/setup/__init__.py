@@ -1,0 +1,1 @@
+"""Setting a vessel up: finding her instruments, and writing her config."""
