@@ -32,7 +32,7 @@ def entered(ship):
         CLEAN.replace(",", "\t").encode("utf-16"),
         CLEAN.encode("utf-16-le"),
         CLEAN.replace("\n", "\r").rstrip(),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         "sep=;\n" + CLEAN.replace(",", ";"),
         f"```csv\n{CLEAN}```\n",
         f"Tank soundings, June\nTime of export: 2024-07-01\n\n{CLEAN},\nTotal,2214.5\n",
