@@ -7,6 +7,8 @@ from typing import Any, Literal, NamedTuple
 Json = dict[str, Any]
 FuelUnit = Literal["l", "kg"]
 
+# How much course, heading and rudder varied within a minute. No one moment has these.
+SPREADS = ("course_wander_deg", "yaw_deg", "rudder_rms_deg", "rudder_travel_deg_min")
 # A minute's numbers, each with the decimals that are worth keeping.
 MINUTE_DECIMALS = {
     "lat": 6,
@@ -15,7 +17,7 @@ MINUTE_DECIMALS = {
     "sog_kn": 2,
     "stw_kn": 2,
     "cog_deg": 0,
-    "heading_deg": 0,
+    "heading_deg": 1,
     "turn_rate_deg_min": 0,
     "wind_from_deg": 0,
     "wind_speed_kn": 1,
@@ -24,6 +26,9 @@ MINUTE_DECIMALS = {
     "draught_m": 2,
     "shaft_rpm": 1,
     "nav_status": 0,
+    "cross_track_m": 0,
+    "rudder_deg": 1,
+    **dict.fromkeys(SPREADS, 1),
 }
 
 

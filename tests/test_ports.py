@@ -127,19 +127,32 @@ def modbus_server(make):
         loop.call_soon_threadsafe(loop.stop)
 
 
-def cross(first, second):
-    """A null-modem cable between two ptys."""
-    with suppress(OSError):
-        while True:
-            for source in select.select([first, second], [], [], 1)[0]:
-                os.write(second if source == first else first, os.read(source, 500))
+@contextmanager
+def cable(first, second):
+    """A null-modem cable between two ptys. It must end before they close, or it would write to their numbers' heirs."""
+    stop, ends = threading.Event(), {first.master: second.master, second.master: first.master}
+
+    def carry():
+        while not stop.is_set():
+            for source in select.select(list(ends), [], [], 0.05)[0]:
+                with suppress(BlockingIOError):
+                    os.write(ends[source], os.read(source, 500))
+
+    for end in ends:
+        os.set_blocking(end, False)
+    thread = threading.Thread(target=carry)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
 
 
 @pytest.mark.parametrize("transport", ["tcp", "rtu"])
 def test_modbus_meters(vessel, tmp_path, transport):
     port = free_port()
-    with Pty(tmp_path / "agent") as near, Pty(tmp_path / "meter") as far:
-        threading.Thread(target=cross, args=(near.master, far.master), daemon=True).start()
+    with Pty(tmp_path / "agent") as near, Pty(tmp_path / "meter") as far, cable(near, far):
         meter = 'meter = {{ type = "modbus", input = "bus", device_id = 7, unit = "l/h", {} }}\n'
         ship = vessel(
             COASTER

@@ -95,6 +95,11 @@ class Book:
     def calibrations(self, in_force_from_s: int = LATEST_S) -> list[Calibration]:
         return calibration.still_valid(self.ship, self.ledger.calibrations(in_force_from_s))
 
+    @property
+    def calibration(self) -> Calibration | None:
+        """The one in force now."""
+        return next(iter(self.calibrations()), None)
+
     def figures(self, start_s: int, end_s: int) -> Figures:
         """Figures that hold from start to end. Whole days are worked out, so that any part of one is the same."""
         days = period_around(start_s, "day", self.zone)[0], period_around(end_s - 1, "day", self.zone)[1]

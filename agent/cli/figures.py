@@ -78,11 +78,7 @@ def curve(vessel: Aboard, speeds: tuple[float, ...], form: str) -> None:
     """Resistance, power and fuel against speed, calibrated if the ledger is."""
     if not all(math.isfinite(speed) and 0 <= speed <= 70 for speed in speeds):
         raise InputError("--speed must be from 0 to 70 knots")
-    calibration = None
-    if vessel.ledger_path.exists():
-        with vessel.book() as book:
-            calibration = next(iter(book.calibrations()), None)
-    rows = model.curve_rows(vessel.ship, speeds or model.usual_speeds_kn(vessel.ship), calibration)
+    rows = model.curve_rows(vessel.ship, speeds or model.usual_speeds_kn(vessel.ship), vessel.calibration())
     tell(vessel.ship.warnings, "warning")
     if any(row["beyond_top_speed"] for row in rows):
         tell([f"above {vessel.ship.top_speed_kn:.1f} kn the vessel may lack the power that is shown"])

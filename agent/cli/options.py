@@ -11,6 +11,7 @@ from typing import Any, cast
 import click
 
 from agent.accounts.book import Book
+from agent.calc.calibration import Calibration
 from agent.calc.ship import Ship, make_ship
 from agent.config.load import load_config
 from agent.config.ship import ShipConfig
@@ -49,16 +50,17 @@ def span_options(command: Function) -> Function:
     )(command)
 
 
-def parse_span(from_text: str | None, to_text: str | None, zone: tzinfo) -> tuple[int | None, int | None]:
-    def parse(option: str, text: str | None) -> int | None:
-        try:
-            return None if text is None else min(max(from_iso(text.strip().upper(), zone), 60), LATEST_S - 60)
-        except (ValueError, OverflowError):
-            raise InputError(
-                f"{option}: '{text}' is not an ISO date or time, such as 2024-05-31 or 2024-05-31T17:58"
-            ) from None
+def parse_time(option: str, text: str | None, zone: tzinfo) -> int | None:
+    try:
+        return None if text is None else min(max(from_iso(text.strip().upper(), zone), 60), LATEST_S - 60)
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"{option}: '{text}' is not an ISO date or time, such as 2024-05-31 or 2024-05-31T17:58"
+        ) from None
 
-    from_s, to_s = parse("--from", from_text), parse("--to", to_text)
+
+def parse_span(from_text: str | None, to_text: str | None, zone: tzinfo) -> tuple[int | None, int | None]:
+    from_s, to_s = parse_time("--from", from_text, zone), parse_time("--to", to_text, zone)
     if from_s and to_s and to_s <= from_s:
         raise InputError("--to must be later than --from; the day that it names is left out")
     return from_s, to_s
@@ -88,6 +90,13 @@ class Aboard:
     def book(self) -> Iterator[Book]:
         with self.ledger() as ledger, ledger.reading():
             yield Book(self.ship, ledger)
+
+    def calibration(self) -> Calibration | None:
+        """The one in force, if there is a ledger and it has one."""
+        if not self.ledger_path.exists():
+            return None
+        with self.book() as book:
+            return book.calibration
 
 
 def aboard(command: Function) -> Function:

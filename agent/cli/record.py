@@ -15,9 +15,11 @@ from agent.cli.options import FILE, Aboard, Function, aboard, format_option, par
 from agent.errors import InputError
 from agent.imports.entries import read_rows, store_rows
 from agent.imports.kinds import KINDS
+from agent.imports.routes import read_routes
 from agent.imports.table import Conventions, Source
 from agent.reports.entries import entry_rows, event_row
 from agent.reports.formats import shown
+from agent.reports.steering import route_rows
 from agent.times import EARLIEST_S, LATEST_S, midnight_s
 
 
@@ -88,14 +90,21 @@ def replay(
 
 
 @click.command("import")
-@click.argument("kind", type=click.Choice(KINDS))
+@click.argument("kind", type=click.Choice([*KINDS, "route"]))
 @click.argument("file", type=FILE)
 @click.option("--restore", is_flag=True, help="Enter again the rows whose entries were withdrawn.")
 @format_option
 @aboard
 @table_options
 def import_table(vessel: Aboard, kind: str, file: Path, restore: bool, form: str, conventions: Conventions) -> None:
-    """Enter a CSV or XLSX table, all of it or none."""
+    """Enter a CSV or XLSX table, all of it or none. A route may also be GPX or RTZ."""
+    if kind == "route":
+        routes, notes = read_routes(Source(file, str(file)), conventions)
+        with vessel.ledger(create=True) as ledger, ledger.writing():
+            ledger.routes.add(routes)
+        tell(notes)
+        print_rows(route_rows(routes), form)
+        return
     rows, notes = read_rows(vessel.ship, kind, Source(file, str(file)), conventions)
     with vessel.ledger(create=True) as ledger:
         result = asdict(store_rows(vessel.ship, ledger, kind, rows, str(file), restore=restore))

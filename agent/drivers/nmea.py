@@ -7,7 +7,7 @@ read an empty position as 0, pass a bad number on as a string, and take a simula
 import math
 from collections.abc import Callable
 from datetime import UTC, datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import itemgetter
 
 import pynmea2
@@ -28,6 +28,7 @@ from agent.drivers.readings import (
 
 FASTEST_KN = 70.0
 _KNOTS_IN = {"N": 1.0, "K": 1 / 1.852, "M": 3.6 / 1.852, "S": 0.868976}
+_METRES_IN = {"N": 1852, "": 1852, "K": 1000}
 # Estimated, manual, no fix, and simulated.
 _NOT_A_FIX = frozenset("EMNS")
 # What a receiver shows before it knows the date: the start of Unix time, or of a GPS epoch.
@@ -213,6 +214,20 @@ def _rpm(source: str, which: str, speed: str, status: str) -> Decoded:
     return None, [Revolutions("shaft" if source == "S" else "engine", int(which or 0), abs(rpm))]
 
 
+def _cross_track(rank: int, status: str, size: str, steer: str, unit: str = "N") -> Decoded:
+    if status != "A" or (amount := number(size, -1000, 1000)) is None:
+        return _NOTHING
+    if unit not in _METRES_IN:
+        raise RejectedError("unknown_unit")
+    # She must steer left when she is to starboard of the track.
+    return None, [Value("cross_track_m", abs(amount) * _METRES_IN[unit] * (1 if steer == "L" else -1), rank)]
+
+
+def _rsa(starboard: str, starboard_status: str, port: str, port_status: str) -> Decoded:
+    angle = starboard if starboard_status == "A" and starboard else port if port_status == "A" else ""
+    return None, _value("rudder_deg", number(angle, -90, 90))
+
+
 def _xdr(fields: list[str]) -> Decoded:
     readings: list[Reading] = []
     for kind, text, unit, name in zip(*[iter(fields)] * 4, strict=False):
@@ -252,6 +267,10 @@ _DECODERS: dict[str, tuple[Callable[..., Decoded], str]] = {
     "DPT": (_dpt, "depth offset"),
     "DBT": (_dbt, "depth_meters depth_feet depth_fathoms"),
     "RPM": (_rpm, "source engine_no speed status"),
+    "XTE": (partial(_cross_track, 0), "warning_flag cross_track_err_dist correction_dir dist_units"),
+    "APB": (partial(_cross_track, 1), "status_gen cross_track_err_mag dir_steer cross_track_unit"),
+    "RMB": (partial(_cross_track, 2), "status cross_track_error cte_correction_dir"),
+    "RSA": (_rsa, "rsa_starboard rsa_starboard_status rsa_port rsa_port_status"),
 }
 _CLASSES = pynmea2.TalkerSentence.sentence_types
 _PICKERS = {

@@ -61,6 +61,8 @@ def direction(name: str, spellings: str, *not_available: float) -> Field:
     return Field(name, stems(spellings), units=DEGREES, highest=360, not_available=not_available)
 
 
+LAT = Field("lat", stems("lat latitude lintang"), "latitude", DEGREES, -90, 90, not_available=(91,))
+LON = Field("lon", stems("lon long lng longitude bujur"), "longitude", DEGREES, -180, 180, not_available=(181,))
 WIND_FROM = direction("wind_from_deg", "wind_from wind_direction wind_dir twd arah_angin")
 WIND_SPEED = Field("wind_speed_kn", stems("wind_speed wind tws kecepatan_angin angin"), units=KNOTS, highest=150)
 DRAUGHT = Field("draught_m", stems("draught draft sarat"), units=METRES, highest=35)

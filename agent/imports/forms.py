@@ -18,7 +18,7 @@ class FieldError(InputError):
         self.field, self.code = field, code
 
 
-def _instant_s(ship: Ship, name: str, text: str, without_clock_s: float) -> float:
+def typed_instant_s(ship: Ship, name: str, text: str, without_clock_s: float) -> float:
     try:
         moment = moments.written(text)
         if moment.either_order:
@@ -29,11 +29,11 @@ def _instant_s(ship: Ship, name: str, text: str, without_clock_s: float) -> floa
         raise FieldError(name, "bad_time", error) from None
 
 
-def _value(ship: Ship, field: Field, text: str) -> object:
+def typed_value(ship: Ship, field: Field, text: str) -> object:
     if field.form == "text":
         return " ".join(text.split())[:200]
     if field.form == "day":
-        return iso(_instant_s(ship, field.name, text, DAY_S))
+        return iso(typed_instant_s(ship, field.name, text, DAY_S))
     try:
         return numbers.flag(text) if field.form == "flag" else numbers.number(text, field, 1, None)
     except numbers.AmbiguousError as error:
@@ -53,7 +53,7 @@ def form_row(ship: Ship, kind: object, time_text: object, typed: object, now_s: 
         if name not in known:
             raise FieldError(name[:40], "unknown", "there is no such field")
         if text:
-            given[name] = _value(ship, known[name], text)
+            given[name] = typed_value(ship, known[name], text)
     lacking = [name for name, field in known.items() if field.required and name not in given]
     if lacking or not given.keys() - {"note"}:
         raise FieldError([*lacking, *known][0], "needed", "a value is needed")
@@ -61,4 +61,4 @@ def form_row(ship: Ship, kind: object, time_text: object, typed: object, now_s: 
         values = entry_values(ship, str(kind), given)
     except ValueError as error:
         raise InputError(str(error)) from None
-    return Row(0, _instant_s(ship, "time", time_text[:60], 0) if time_text else now_s, None, values)
+    return Row(0, typed_instant_s(ship, "time", time_text[:60], 0) if time_text else now_s, None, values)

@@ -24,8 +24,7 @@ _MINUTES_AT_ONCE = 1440
 _Columns = dict[str, Floats]
 
 _NAVIGATION = (
-    Field("lat", stems("lat latitude lintang"), "latitude", fields.DEGREES, -90, 90, not_available=(91,)),
-    Field("lon", stems("lon long lng longitude bujur"), "longitude", fields.DEGREES, -180, 180, not_available=(181,)),
+    *(fields.LAT, fields.LON),
     Field("sog_kn", stems("sog speed speed_over_ground kecepatan"), units=fields.KNOTS, highest=102.3),
     Field("stw_kn", stems("stw speed_through_water log_speed"), units=fields.KNOTS, highest=FASTEST_KN),
     # MarineCadastre's older files hold courses less 409.6.

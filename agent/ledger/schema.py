@@ -9,7 +9,8 @@ _FORMAT_1 = (
         first_s REAL NOT NULL, last_s REAL NOT NULL, tracked_s REAL NOT NULL,
         lat REAL, lon REAL, distance_nm REAL, sog_kn REAL, stw_kn REAL, cog_deg REAL, heading_deg REAL,
         turn_rate_deg_min REAL, wind_from_deg REAL, wind_speed_kn REAL, depth_m REAL, water_temp_c REAL,
-        draught_m REAL, shaft_rpm REAL, nav_status REAL,
+        draught_m REAL, shaft_rpm REAL, nav_status REAL, cross_track_m REAL, rudder_deg REAL,
+        course_wander_deg REAL, yaw_deg REAL, rudder_rms_deg REAL, rudder_travel_deg_min REAL,
         meters TEXT, engine_rpm TEXT, position_source TEXT, clock TEXT NOT NULL,
         PRIMARY KEY (start_s, part)
     ) WITHOUT ROWID""",
@@ -19,6 +20,7 @@ _FORMAT_1 = (
     )""",
     "CREATE INDEX records_by_subject ON records (kind, subject, time_s) WHERE kind != 'summary'",
     "CREATE TABLE calibrations (id INTEGER PRIMARY KEY, applies_from_s INTEGER, data TEXT NOT NULL)",
+    "CREATE TABLE routes (name TEXT PRIMARY KEY, waypoints TEXT NOT NULL)",
     """CREATE TABLE unsummarised (
         slot_s INTEGER PRIMARY KEY, start_s INTEGER NOT NULL, end_s INTEGER NOT NULL
     )""",

@@ -16,6 +16,7 @@ from agent.ledger.chain import Chain
 from agent.ledger.database import DamagedFileError, is_damage, open_database, transaction
 from agent.ledger.entries import Entries
 from agent.ledger.minutes import Minutes
+from agent.ledger.routes import Routes
 from agent.ledger.schema import LEDGER_FORMAT
 from agent.ledger.state import State
 from agent.records import canonical
@@ -39,6 +40,7 @@ class Ledger:
         self.chain = Chain(self.db, self.state)
         self.minutes = Minutes(self.db, self.state)
         self.entries = Entries(self.chain, self.state)
+        self.routes = Routes(self.db)
 
     def _claim(self, vessel_id: str) -> None:
         if self.state.get("vessel") is None:

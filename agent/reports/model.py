@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,13 +35,33 @@ def _rate_l_h(ship: Ship, name: str, speeds_kn: Floats, calibration: Calibration
     return rate_l_h, np.sqrt((fit.drift**2 + fit.daily**2) * rate_l_h**2 + np.maximum(unsure_l2, 0))
 
 
+class Ranged(NamedTuple):
+    low: Floats
+    litres: Floats
+    high: Floats
+
+
+def main_rates_l_h(ship: Ship, speeds_kn: Floats, calibration: Calibration | None) -> Ranged:
+    """The main engines' steady rate at speeds through the water, with its 90% range."""
+    sums = np.zeros((3, len(speeds_kn)))
+    for main in ship.mains:
+        rates, errors = _rate_l_h(ship, main.name, speeds_kn, calibration)
+        lows, highs = zip(*map(statement.modelled_range_l, rates, errors, 0 * rates), strict=True)
+        sums += (lows, rates, highs)
+    return Ranged(*sums)
+
+
+def basis_of(ship: Ship, calibration: Calibration | None) -> str:
+    is_fitted = calibration and ship.mains and all(main.name in calibration.consumers for main in ship.mains)
+    return "calibrated" if is_fitted else "bare"
+
+
 def curve_rows(ship: Ship, speeds: Sequence[float], calibration: Calibration | None) -> list[Json]:
     """Power and fuel are those in service: at design draught, with the margins for fouling and the sea."""
     speeds_kn, rows = floats(speeds), []
     rates = {name: _rate_l_h(ship, name, speeds_kn, calibration) for name in ship.engines}
     power_kw = steady_terms_l_h(ship, next(iter(ship.engines.values())), speeds_kn)[0]
     calm_n = ship.curve.calm_n(speeds_kn * KNOT_M_S, ship.hull.draught_m)
-    is_calibrated = bool(calibration and ship.mains and all(main.name in calibration.consumers for main in ship.mains))
     for index, speed_kn in enumerate(speeds):
         by_name = {name: float(rate[index]) for name, (rate, _) in rates.items()}
         ranges = {
@@ -57,7 +78,7 @@ def curve_rows(ship: Ship, speeds: Sequence[float], calibration: Calibration | N
             "main_low_l_h": sum(ranges[main.name][0] for main in ship.mains),
             "main_high_l_h": sum(ranges[main.name][1] for main in ship.mains),
             "fuel_l_per_nm": sum(by_name.values()) / speed_kn if speed_kn else None,
-            "basis": "calibrated" if is_calibrated else "bare",
+            "basis": basis_of(ship, calibration),
             "beyond_top_speed": speed_kn > ship.top_speed_kn,
             "consumers": {name: {"fuel_l_h": rate_l_h} for name, rate_l_h in by_name.items()},
         }

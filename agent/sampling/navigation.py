@@ -8,6 +8,7 @@ from collections.abc import Callable
 from agent.calc.ship import Ship
 from agent.drivers.readings import OwnVoyage, Position, Revolutions, Value, Wind
 from agent.facts import Event, Minute
+from agent.sampling.helm import Helm
 from agent.sampling.positions import Positions
 from agent.sampling.selection import Rank, Selector
 from agent.sampling.series import Series
@@ -15,6 +16,7 @@ from agent.times import HOUR_S, MINUTE_S
 
 _NUMBERS = ("sog_kn", "stw_kn", "turn_rate_deg_min", "wind_speed_kn", "depth_m", "water_temp_c", "shaft_rpm")
 _DIRECTIONS = ("cog_deg", "heading_deg", "wind_from_deg")
+_SPREAD_OF = {"cog_deg": "course_wander_deg", "heading_deg": "yaw_deg"}
 # A transponder repeats its draught every six minutes, and its status with each position.
 _STANDS_FOR_S = {"draught_m": HOUR_S, "nav_status": 10 * MINUTE_S}
 _COURSE_SERVES_AS_HEADING_KN = 2
@@ -27,6 +29,11 @@ def _unit_vector(degrees: float) -> complex:
 
 def _degrees(vector: complex) -> float:
     return math.degrees(cmath.phase(vector)) % 360
+
+
+def _spread_deg(mean_vector: complex) -> float:
+    """The circular standard deviation of directions, from the length of their mean."""
+    return math.degrees(math.sqrt(-2 * math.log(min(max(abs(mean_vector), 0.01), 1)))) + 0.0
 
 
 def _engines_by_number(ship: Ship) -> dict[int, str]:
@@ -47,7 +54,8 @@ class Navigation:
         self._directions = {name: Series(0j) for name in _DIRECTIONS}
         self._engine_names = _engines_by_number(ship)
         self._engine_rpm = {name: Series(0.0) for name in self._engine_names.values()}
-        self._selectors = {name: Selector() for name in (*_NUMBERS, *_DIRECTIONS)}
+        self._selectors = {name: Selector() for name in (*_NUMBERS, *_DIRECTIONS, "rudder_deg", "cross_track_m")}
+        self._helm = Helm()
         self._engine_selectors = {name: Selector() for name in self._engine_rpm}
         self._speed, self._speed_heard_s = self._numbers["sog_kn"], 0.0
         self._standing: dict[str, tuple[float, float]] = {}
@@ -56,7 +64,7 @@ class Navigation:
 
     @property
     def all_series(self) -> list[Series[float] | Series[complex]]:
-        return [*self._numbers.values(), *self._directions.values(), *self._engine_rpm.values()]
+        return [*self._numbers.values(), *self._directions.values(), *self._engine_rpm.values(), *self._helm.all_series]
 
     def add_position(self, fix: Position, source: str, order: int, now_s: float) -> None:
         if self.positions.is_plausible(fix, source, now_s):
@@ -87,8 +95,12 @@ class Navigation:
             self._numbers[quantity].add(now_s, value)
             if quantity == "sog_kn":
                 self._speed_heard_s = now_s
-        else:
+        elif quantity in self._directions:
             self._directions[quantity].add(now_s, _unit_vector(value))
+        elif quantity == "rudder_deg":
+            self._helm.add_rudder(value, now_s)
+        else:
+            self._helm.add_cross_track(value, now_s)
 
     def _count_leg(self, start_s: float, end_s: float, speed_kn: float, course_deg: float) -> None:
         if end_s <= self._speed_heard_s + 1:
@@ -153,6 +165,9 @@ class Navigation:
         for name, direction in self._directions.items():
             if direction.sums and (mean := direction.take(start_s)):
                 values[name] = _degrees(mean[0])
+                if name in _SPREAD_OF and values.get("sog_kn", 0) >= 1:
+                    values[_SPREAD_OF[name]] = _spread_deg(mean[0])
+        self._helm.fill(minute)
         minute.engine_rpm = {name: rpm[0] for name, series in self._engine_rpm.items() if (rpm := series.take(start_s))}
         if placed := self.positions.last_in_minute.pop(start_s, None):
             values["lat"], values["lon"], minute.position_source = placed[0].lat, placed[0].lon, placed[1]
@@ -171,5 +186,5 @@ class Navigation:
             minute.tracked_s, values["distance_nm"] = MINUTE_S, values["sog_kn"] / 60
         if (fix := self.positions.latest) and self.positions.pace.is_fresh(now_s):
             values["lat"], values["lon"], minute.position_source = fix.lat, fix.lon, self.positions.source
-        minute.values = values | self._still_standing(now_s)
+        minute.values = values | self._helm.present(now_s) | self._still_standing(now_s)
         minute.engine_rpm = {name: series.latest for name, series in self._engine_rpm.items() if series.is_fresh(now_s)}

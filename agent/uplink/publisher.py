@@ -60,7 +60,7 @@ class Publisher:
         # The number of the last status, how many records it said were sent, and the office's answer.
         self._ask, self._asked_about = random.randrange(1000, 9000), 0
         self._answer: ReceiptMessage | None = None
-        self._is_sending = False
+        self._is_sending = self._began_with_backlog = False
         self.connected, self.backlog = False, self._outbox.backlog
         self.problem: str | None = None
         # How many records the office has confirmed, if one has ever answered.
@@ -138,7 +138,8 @@ class Publisher:
         self._send_status()
         self.connected, self.problem, self._is_sending = True, None, True
         log.info("uplink: connected to %s", self._settings.url)
-        if self.backlog:
+        self._began_with_backlog = self.backlog > 0
+        if self._began_with_backlog:
             # The office may have the backlog from a stick, or other records under its numbers.
             self._await_receipt(receipt_wait_s)
 
@@ -164,9 +165,10 @@ class Publisher:
             self._is_sending = True
         elif not self._in_flight:
             # A backlog is followed by a status, and so by a receipt. Everyday records wait for the next.
-            if is_due or self._outbox.sent - self._asked_about > _WINDOW:
+            unasked = self._outbox.sent - self._asked_about
+            if is_due or unasked > (0 if self._began_with_backlog and not self._satellite else _WINDOW):
                 self._send_status()
-            self._is_sending = False
+            self._is_sending = self._began_with_backlog = False
         self._pump(timeout_s)
 
     def _pump(self, timeout_s: float) -> None:

@@ -8,6 +8,7 @@ from typing import cast
 import bottle
 
 from agent.accounts.settle import settle
+from agent.calc.route import Route
 from agent.errors import InputError
 from agent.facts import Json
 from agent.imports.entries import read_rows, store_rows
@@ -15,6 +16,7 @@ from agent.imports.forms import form_row
 from agent.imports.kinds import KINDS
 from agent.imports.moments import DateOrder
 from agent.imports.numbers import Mark
+from agent.imports.routes import read_routes
 from agent.imports.table import Conventions, Source
 from agent.web.live import Live
 from agent.web.site import posted, query
@@ -47,7 +49,10 @@ class Changes:
         return {"withdrawn": number}
 
     def upload(self) -> Json:
-        kind, name = query("kind", KINDS) or "", "".join(filter(str.isprintable, query("name") or "upload"))[:80]
+        kind, name = (
+            query("kind", (*KINDS, "route")) or "",
+            "".join(filter(str.isprintable, query("name") or "upload"))[:80],
+        )
         conventions = Conventions(
             decimal=cast(Mark | None, query("decimal", ("", "point", "comma")) or None),
             date_order=cast(DateOrder | None, query("date_order", ("", "day-first", "month-first")) or None),
@@ -56,7 +61,20 @@ class Changes:
         with tempfile.TemporaryDirectory(prefix="shipfuel-") as folder:
             path = Path(folder) / "upload"
             path.write_bytes(bottle.request.body.read())
+            if kind == "route":
+                return self._add_routes(*read_routes(Source(path, name), conventions))
             rows, notes = read_rows(self._ship, kind, Source(path, name), conventions)
         with self._live.open_ledger() as ledger:
             result = store_rows(self._ship, ledger, kind, rows, name)
         return asdict(result) | {"notes": notes + result.notes}
+
+    def _add_routes(self, routes: list[Route], notes: list[str]) -> Json:
+        with self._live.open_ledger() as ledger, ledger.writing():
+            ledger.routes.add(routes)
+        return {"added": len(routes), "already_there": 0, "notes": notes}
+
+    def remove_route(self) -> Json:
+        name = str(posted().get("name"))
+        with self._live.open_ledger() as ledger, ledger.writing():
+            ledger.routes.remove(name)
+        return {"removed": name}

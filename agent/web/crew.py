@@ -7,6 +7,7 @@ import bottle
 from agent.web.access import Access
 from agent.web.changes import Changes
 from agent.web.live import Live, RunningAgent
+from agent.web.passage import PassageViews
 from agent.web.site import Site
 from agent.web.views import Views
 
@@ -14,7 +15,7 @@ from agent.web.views import Views
 def crew_app(agent: RunningAgent) -> Any:
     settings, live = agent.ship.config.web, Live(agent)
     site = Site("crew", Access(settings, {"": settings.pin_hash} if settings.pin_hash else {}), reading_is_open=True)
-    views, changes = Views(live), Changes(live)
+    views, passage, changes = Views(live), PassageViews(live), Changes(live)
 
     def healthz() -> Any:
         problem = agent.health()["problem"]
@@ -31,6 +32,9 @@ def crew_app(agent: RunningAgent) -> Any:
         ("/api/voyages", views.voyages),
         ("/api/voyages/<start_s:int>", views.voyage),
         ("/api/voyages/<start_s:int>.csv", views.voyage_csv),
+        ("/api/voyages/<start_s:int>/steering", passage.steering),
+        ("/api/routes", passage.routes),
+        ("/api/advice", passage.advice),
         ("/api/entries", views.entries),
         ("/api/audit", views.audit),
         ("/api/audit.<form>", views.audit_file),
@@ -41,6 +45,7 @@ def crew_app(agent: RunningAgent) -> Any:
         ("/api/entries", changes.enter),
         ("/api/withdraw", changes.withdraw),
         ("/api/upload", changes.upload),
+        ("/api/remove-route", changes.remove_route),
     ):
         site.route("POST", path, change)
     return site.app

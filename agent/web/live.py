@@ -12,7 +12,7 @@ from agent.accounts.book import Book
 from agent.accounts.present import Pricer
 from agent.calc import geo, rough
 from agent.calc.ship import Ship
-from agent.facts import MINUTE_DECIMALS, Json, Minute
+from agent.facts import MINUTE_DECIMALS, SPREADS, Json, Minute
 from agent.ledger.store import Ledger
 from agent.times import HOUR_S, iso
 
@@ -112,7 +112,7 @@ class Live:
             "version": __version__,
             "simulated": self.agent.is_simulated,
             "time": iso(now_s),
-            **{name: values.get(name) for name in MINUTE_DECIMALS if name != "distance_nm"},
+            **{name: values.get(name) for name in MINUTE_DECIMALS if name not in ("distance_nm", *SPREADS)},
             "position_source": minute.position_source,
             **fuel,
             **self.agent.health(),

@@ -20,6 +20,13 @@ _VOYAGES_A_PAGE, _DAYS_SHOWN, _LONGEST_CHART_S = 20, 31, 14 * DAY_S
 _TRIPS_SHOWN = 8
 
 
+def voyage_at(book: Book, start_s: int) -> Voyage:
+    for voyage in book.voyages:
+        if voyage.start_s <= start_s < voyage.end_s:
+            return voyage
+    raise refusal(404, "not_found", "there is no such voyage")
+
+
 class Views:
     def __init__(self, live: Live) -> None:
         self._live = live
@@ -47,7 +54,7 @@ class Views:
 
     def model(self) -> Json:
         def rows(book: Book) -> Json:
-            calibration, top_kn = next(iter(book.calibrations()), None), book.ship.top_speed_kn
+            calibration, top_kn = book.calibration, book.ship.top_speed_kn
             return {
                 "curve": model.curve_rows(book.ship, [half / 2 for half in range(2, int(2 * top_kn) + 1)], calibration),
                 "calibration": model.calibration_rows(calibration) if calibration else [],
@@ -64,16 +71,9 @@ class Views:
             rows = accounts.voyage_rows(book, shown[::-1])[::-1]
             return {"rows": rows, "more": len(book.voyages) > skip + _VOYAGES_A_PAGE}
 
-    @staticmethod
-    def _voyage_at(book: Book, start_s: int) -> Voyage:
-        for voyage in book.voyages:
-            if voyage.start_s <= start_s < voyage.end_s:
-                return voyage
-        raise refusal(404, "not_found", "there is no such voyage")
-
     def voyage(self, start_s: int) -> Json:
         with self._live.book() as book:
-            voyage = self._voyage_at(book, start_s)
+            voyage = voyage_at(book, start_s)
             first_s = voyage.departure_s or voyage.start_s
             last_s = max(min(voyage.arrival_s or voyage.end_s, first_s + _LONGEST_CHART_S), first_s + MINUTE_S)
             seq, last_hash = book.ledger.chain.head
@@ -85,7 +85,7 @@ class Views:
 
     def voyage_csv(self, start_s: int) -> object:
         with self._live.book() as book:
-            voyage = self._voyage_at(book, start_s)
+            voyage = voyage_at(book, start_s)
             rows = accounts.report_rows(book, "hour", voyage.start_s, voyage.end_s)
         return download(formats.as_csv(rows), f"{self._live.ship.vessel.id}-{iso(voyage.start_s)[:10]}.csv")
 

@@ -1,7 +1,8 @@
 // The crew's forms, the upload of tables, and the correction of entries.
 import { change, get } from "./api.js";
 import { badge, card, dim, el, fill, switcher } from "./dom.js";
-import { knows, locale, moment, settings, t } from "./words.js";
+import { fieldName, localTime, numberInput, submitting } from "./forms.js";
+import { locale, moment, t } from "./words.js";
 
 const UPLOAD_LIMIT_BYTES = 5e6;
 // By form: the kind of entry, and its fields. The counters' fields are the consumers.
@@ -18,9 +19,7 @@ const FORMS = {
   letters: ["letters", "letter", "litres", "valid_until"],
 };
 const WORDS = ["note", "letter", "species"];
-const fieldName = (name) => (knows(`field_${name}`) ? t(`field_${name}`) : name);
 const select = (name, options) => el("select", { name }, options.map(([value, text]) => el("option", { value }, text)));
-const localTime = (time) => new Date(time).toLocaleString("sv", { timeZone: settings.zone }).replace(" ", "T");
 
 function control(name, known) {
   const choices = {
@@ -29,10 +28,10 @@ function control(name, known) {
     consumer: [["", t("all_consumers")], ...known.consumers.map((consumer) => [consumer, consumer])],
     movement: ["departure", "arrival"].map((movement) => [movement, t(movement)]),
   };
-  if (known.consumers.includes(name)) return el("input", { name, inputmode: "decimal", autocomplete: "off" });
+  if (known.consumers.includes(name)) return numberInput(name);
   if (Object.hasOwn(choices, name)) return select(name, choices[name]);
-  // Not type=number, which refuses a decimal comma in some browsers.
-  return el("input", { name, autocomplete: "off", ...(name === "valid_until" ? { type: "date" } : { inputmode: WORDS.includes(name) ? "text" : "decimal" }) });
+  if (name === "valid_until") return el("input", { name, type: "date" });
+  return WORDS.includes(name) ? el("input", { name, autocomplete: "off" }) : numberInput(name);
 }
 
 // An entry's values as its form has them.
@@ -47,27 +46,6 @@ function typed({ kind, values }) {
 
 // A fourth decimal keeps 1.250 from being read as a thousand.
 const forInput = (value) => (/^\d{1,3}\.\d{3}$/.test(value) && typeof value === "number" ? `${value}0` : value);
-
-function submitting(outcome, work) {
-  return async (event) => {
-    event.preventDefault();
-    const form = event.currentTarget;
-    const inputs = [...form.querySelectorAll("[name]")];
-    form.querySelector("button").disabled = true;
-    try {
-      const said = await work(Object.fromEntries(new FormData(form)));
-      form.reset();
-      for (const input of inputs) input.ariaInvalid = null;
-      fill(outcome, el("p.outcome", said.text), said.notes.map((note) => el("p.alarm", note)));
-    } catch (error) {
-      const { field, line } = error.said ?? {};
-      for (const input of inputs) input.ariaInvalid = input.name === field;
-      const where = field ? `${fieldName(field)}: ` : line ? `${t("bad_row", line)} ` : "";
-      fill(outcome, el("p.outcome.alarm", where, error.said ? error.message : t("no_answer")));
-    }
-    form.querySelector("button").disabled = false;
-  };
-}
 
 function entryForm(kind, names, known, saved, old = null) {
   const outcome = el("", { role: "status", id: "outcome" });
@@ -91,8 +69,8 @@ function uploadForm(known, saved) {
   const outcome = el("", { role: "status", id: "upload-outcome" });
   const auto = ["", t("automatic")];
   return el("form", { id: "upload" },
-    el("label", t("table_kind"), select("kind", Object.keys(known.fields).map((kind) => [kind, t(`kind_${kind}`)]))),
-    el("label", "CSV / XLSX", el("input", { type: "file", name: "file", required: "" })),
+    el("label", t("table_kind"), select("kind", [...Object.keys(known.fields), "route"].map((kind) => [kind, t(`kind_${kind}`)]))),
+    el("label", "CSV / XLSX / GPX / RTZ", el("input", { type: "file", name: "file", required: "" })),
     el("label", t("decimal_mark"), select("decimal", [auto, ["comma", "1.234,5"], ["point", "1,234.5"]])),
     el("label", t("date_order"), select("date_order", [auto, ["day-first", "31/12/2024"], ["month-first", "12/31/2024"]])),
     el("label", t("sheet"), el("input", { name: "sheet" })),
@@ -111,7 +89,7 @@ function entryItem(entry, correct, withdraw) {
   return el(`.item.${entry.withdrawn ? "withdrawn" : ""}`,
     el("", el("b", t(`kind_${entry.kind}`)), el("span.dim", ` ${moment(entry.time)}`),
       el("", Object.entries(typed(entry)).map(shown).join(" · ")), entry.doubt && el(".alarm", entry.doubt)),
-    !entry.withdrawn && entry.kind !== "counter" 
+    !entry.withdrawn && entry.kind !== "counter"
       && el(".bar", el("button", t("correct"), { onclick: correct }), el("button", t("withdraw"), { onclick: withdraw })));
 }
 
@@ -146,4 +124,8 @@ export async function logView(view, wanted) {
     card(6, t("latest_entries"), list));
   choose(chosen);
   draw(known.rows);
+  if (wanted === "route") {
+    document.querySelector("#upload [name=kind]").value = wanted;
+    document.querySelector("#upload").scrollIntoView({ block: "center" });
+  }
 }

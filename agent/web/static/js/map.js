@@ -91,6 +91,13 @@ export class SeaMap {
     return places;
   }
 
+  // It is drawn on the same turn of the world as the longitude `beside`.
+  drawRoute(waypoints, beside) {
+    let previous = beside;
+    const places = waypoints.map(([lat, lon]) => [lat, previous = continued(lon, previous)]);
+    L.polyline(places, { color: colour("ink"), weight: 1.5, dashArray: "6 5", interactive: false }).addTo(this.map);
+  }
+
   // A ship is {key, lat, lon, course_deg, tone, label, popup()}. Labels and popups are nodes, never HTML.
   drawShips(group, ships) {
     const old = this.#marks.get(group) ?? new Map();
