@@ -1,9 +1,9 @@
 """Track keeping aboard, on simulated tracks whose true figures are worked out here on the WGS 84 ellipsoid."""
 
-import csv
 import io
 import math
 import random
+import tomllib
 import zipfile
 from itertools import pairwise
 
@@ -146,10 +146,10 @@ def test_yawing_and_rudder_work_leave_out_an_alteration_of_course(vessel, period
 
 
 def test_six_voyages_replayed_give_the_studys_line(vessel):
-    voyages = list(csv.DictReader((ROOT / "config/studies/tanto-fajar-3-voyages.csv").read_text().splitlines()))
+    voyages = tomllib.loads((ROOT / "config/studies/tanto-fajar-3.toml").read_text(encoding="utf-8"))["voyages"]
     ship, spells, weather, time_s = vessel(COASTER + METERED), [], "time,wave_height_m\n", START_S
     for index, voyage in enumerate(voyages):
-        rate_l_h = float(voyage["fuel_l"]) / float(voyage["distance_km"]) * 1.852 * KNOTS
+        rate_l_h = voyage["fuel_l"] / voyage["distance_km"] * 1.852 * KNOTS
         spells += [(480, 0, 0), (180, KNOTS * (-1) ** index, rate_l_h)]
         weather += "".join(f"{stamp(time_s + hours * 3600)},{voyage['wave_height_m']}\n" for hours in (8, 11))
         time_s += 660 * 60

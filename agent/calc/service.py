@@ -10,7 +10,7 @@ from agent.calc.power_curve import DRAUGHT_SHARES
 from agent.calc.ship import Ship
 from agent.calc.stated import Entries
 from agent.calc.timeline import Timeline
-from agent.calc.units import KNOT_M_S, Floats, first_known, floats, ratio
+from agent.calc.units import KNOT_M_S, Floats, Number, first_known, floats, ratio
 from agent.calc.water import REFERENCE_WATER, dynamic_pressure_pa, friction_coefficient, water_at
 
 CAUSES = (
@@ -87,14 +87,19 @@ def _draught_m(ship: Ship, timeline: Timeline, entries: Entries) -> Floats:
     hull = ship.hull
     # A draught stands until the cargo changes. The crew's comes before the transponder's, which is often stale.
     entered_m = stated.standing(timeline, entries.get("cargo", ()), lambda e: e.values.get("draught_m", np.nan))
-    deadweight_t = None if ship.vessel.type in _STEADY_DRAUGHT else ship.vessel.deadweight_t
-    unused_t = (deadweight_t or np.nan) - stated.cargo(timeline, entries, "cargo_t")
-    lighter_m = (1 - _BALLAST_SHARE) * np.maximum(unused_t, 0) / (1.025 * hull.waterplane_area_m2)
+    by_cargo_m = draught_with_cargo_m(ship, stated.cargo(timeline, entries, "cargo_t"))
     lowest_m, highest_m = DRAUGHT_SHARES[[0, -1]] * hull.draught_m
     heard_m = timeline["draught_m"]
     heard_m = np.where((lowest_m <= heard_m) & (heard_m <= highest_m), heard_m, np.nan)
-    draught_m = first_known(entered_m, heard_m, hull.draught_m - lighter_m, hull.draught_m)
+    draught_m = first_known(entered_m, heard_m, by_cargo_m)
     return floats(np.clip(draught_m, lowest_m, highest_m))
+
+
+def draught_with_cargo_m(ship: Ship, cargo_t: Number) -> Floats:
+    """The design draught, where the cargo or the deadweight is not known."""
+    deadweight_t = None if ship.vessel.type in _STEADY_DRAUGHT else ship.vessel.deadweight_t
+    unused_t = np.nan_to_num(np.maximum((deadweight_t or np.nan) - cargo_t, 0))
+    return floats(ship.hull.draught_m - (1 - _BALLAST_SHARE) * unused_t / (1.025 * ship.hull.waterplane_area_m2))
 
 
 def resistance_by_cause_n(ship: Ship, now: Conditions) -> dict[str, Floats]:

@@ -42,9 +42,9 @@ def main() -> None:
 
 
 def all_commands() -> click.Group:
-    from agent.cli import audit, export, figures, init, record, running, setup, shore, steering
+    from agent.cli import audit, export, figures, init, record, running, setup, shore, steering, study
 
-    for module in (init, setup, running, record, figures, steering, audit, export, shore):
+    for module in (init, setup, running, record, figures, steering, audit, export, shore, study):
         for command in module.COMMANDS:
             shipfuel.add_command(command)
     return shipfuel

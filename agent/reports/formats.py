@@ -66,22 +66,23 @@ def as_xlsx(rows: Sequence[Json], title: str) -> bytes:
     return out.getvalue()
 
 
-def _number(value: float) -> str:
+def _number(value: float, finely: bool) -> str:
     size = abs(value)
-    return f"{value:,.{0 if size >= 1000 or size == 0 else 1 if size >= 10 else 2 if size >= 0.1 else 4}f}"
+    decimals = 0 if size >= 1000 or size == 0 else 1 if size >= 10 else 2 if size >= 0.1 else 4
+    return f"{value:,.{decimals + (finely and 0.1 <= size < 100)}f}"
 
 
-def shown(value: object, zone: tzinfo = UTC) -> str:
+def shown(value: object, zone: tzinfo = UTC, *, finely: bool = False) -> str:
     if value is None:
         return "-"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return _number(value)
+        return _number(value, finely)
     if isinstance(value, dict):
         return ", ".join(f"{key} {each}" for key, each in flattened(value).items()).translate(_CONTROLS) or "-"
     if isinstance(value, list):
-        return "; ".join(shown(each, zone) for each in value) or "-"
+        return "; ".join(shown(each, zone, finely=finely) for each in value) or "-"
     text = str(value)
     if _ISO_TIME.fullmatch(text):
         return f"{datetime.fromisoformat(text).astimezone(zone):%Y-%m-%d %H:%M}"
@@ -92,12 +93,14 @@ def shown(value: object, zone: tzinfo = UTC) -> str:
 _CONTROLS = dict.fromkeys((*range(32), *range(127, 160)), " ")
 
 
-def as_table(rows: Sequence[Json], names: Sequence[str] | None = None, zone: tzinfo = UTC) -> str:
+def as_table(
+    rows: Sequence[Json], names: Sequence[str] | None = None, zone: tzinfo = UTC, *, finely: bool = False
+) -> str:
     names = names or list(dict.fromkeys(name for row in rows for name in row))
     columns = []
     for name in names:
         values = [row.get(name) for row in rows]
-        cells = [name, *(shown(value, zone) for value in values)]
+        cells = [name, *(shown(value, zone, finely=finely) for value in values)]
         is_numeric = any(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
         width = max(map(len, cells))
         columns.append([cell.rjust(width) if is_numeric else cell.ljust(width) for cell in cells])

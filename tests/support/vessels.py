@@ -189,3 +189,12 @@ def dorolonda(make, *kinds, more=""):
     for kind in kinds:
         ship.run("import", kind, DOROLONDA / f"{kind}.csv")
     return ship
+
+
+def example_study(name, *changes):
+    """An example's text, with each of some pairs' first replaced by its second."""
+    text = (ROOT / f"config/studies/{name}.toml").read_text(encoding="utf-8")
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new, 1)
+    return text

@@ -1,0 +1,1 @@
+"""Desk studies. The daemon never imports them, and they need the `studies` extra."""

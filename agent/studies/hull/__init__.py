@@ -1,0 +1,1 @@
+"""The main dimensions of a ship to be built."""

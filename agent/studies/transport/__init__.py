@@ -1,0 +1,1 @@
+"""Which route to run, and with what payload."""
