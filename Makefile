@@ -19,7 +19,9 @@ accuracy: .venv/.dev
 	$(BIN)/python -m benchmarks.accuracy --write
 
 benchmarks: .venv/.dev
+	$(BIN)/python -m benchmarks.performance --write
 	$(BIN)/python -m benchmarks.uplink --write
+	$(BIN)/python -m benchmarks.audit --write
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

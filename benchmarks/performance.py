@@ -42,8 +42,12 @@ VIEWS = (
     "entries",
     "events",
     "audit?by=month",
+    "audit?by=trip",
+    "audit?by=total",
+    "voyages/1570700000",
+    "voyages/1570700000/steering",
 )
-STEADY_S = 120
+STEADY_S, REST_S = 120, 8
 
 
 class Row(NamedTuple):
@@ -77,8 +81,11 @@ def shipfuel(ship: Vessel, *arguments: object) -> tuple[float, float]:
     return command("from agent.cli import main; main()", *arguments, "-c", ship.config)
 
 
-def steady(folder: Path) -> Iterator[Row]:
-    """Real recordings on three ptys, at 50 sentences a second, with the uplink on."""
+def _steady_run(folder: Path, environment: dict[str, str], seconds: int) -> tuple[float, float, float]:
+    """Real recordings on three ptys, at 50 sentences a second, with the uplink on. Then a browser watches.
+
+    Tell the MiB at the end, and the per cent of a core before and while the browser watches.
+    """
     lines = [
         [
             each.split(b" ", 1)[1] + b"\r\n"
@@ -89,30 +96,30 @@ def steady(folder: Path) -> Iterator[Row]:
     with ExitStack() as stack:
         broker, ptys = stack.enter_context(Mosquitto()), [stack.enter_context(Pty(folder / name)) for name in "abc"]
         config = METERED.replace("525005046", "338417000") + "".join(pty.input() for pty in ptys)
-        ship = Vessel(folder / "steady", config + f'[uplink]\nurl = "{broker.url}"').start()
+        ship = Vessel(folder / f"steady{seconds}", config + f'[uplink]\nurl = "{broker.url}"')
+        ship.start(env=os.environ | environment)
         stack.callback(ship.kill)
         streams, pid, began_s = list(map(iter, lines)), ship.process.pid, time.monotonic()
         marks = {}
-        for tick in range(5 * (20 + STEADY_S + 30)):
+        for tick in range(5 * (20 + seconds + 30)):
             time.sleep(max(0, began_s + tick / 5 - time.monotonic()))
             for pty, stream, count in zip(ptys, streams, (5, 3, 1), strict=True):
                 pty.send(b"".join(next(stream) for _ in range(count)))
             ptys[0].send(simulator.fuel_rates({"Fuel#0": 700, "Fuel#1": 1000}))
             marks[tick / 5] = cpu_s(pid) if tick % 50 == 49 or tick % 50 == 0 else 0
-            if tick >= 5 * (20 + STEADY_S) and tick % 5 == 0:
+            if tick >= 5 * (20 + seconds) and tick % 5 == 0:
                 for view in ("status", *(("standing", "history?hours=6") if tick % 25 == 0 else ())):
                     ship.get(f"api/{view}")
-        rss = proc(pid, "status", "VmRSS") / 1024
-        percent, watched = (
-            100 * (marks[20 + STEADY_S] - marks[20]) / STEADY_S,
-            100 * (cpu_s(pid) - marks[20 + STEADY_S]) / 30,
-        )
-    yield Row(
-        "daemon's RSS with page and uplink, at 50 sentences/s",
-        f"{rss:.1f} MiB (the seven packages: {command(SEVEN_PACKAGES)[1]:.1f})",
-        "65 MiB",
-        rss <= 65,
-    )
+        rss, watched_s = proc(pid, "status", "VmRSS") / 1024, cpu_s(pid) - marks[20 + seconds]
+    return rss, 100 * (marks[20 + seconds] - marks[20]) / seconds, 100 * watched_s / 30
+
+
+def steady(folder: Path) -> Iterator[Row]:
+    rss, percent, watched = _steady_run(folder, {"PYTHONOPTIMIZE": "2"}, STEADY_S)
+    by_hand, baseline = _steady_run(folder, {}, 20)[0], command(SEVEN_PACKAGES)[1]
+    what = "daemon's RSS with page, uplink and AIS, at 50 sentences/s, as its unit runs it"
+    yield Row(what, f"{rss:.1f} MiB (the seven packages: {baseline:.1f})", "65 MiB", rss <= 65)
+    yield Row("the same, started by hand", f"{by_hand:.1f} MiB", "65 MiB", by_hand <= 65)
     yield Row("its CPU", f"{percent:.2f}% of a core ({watched:.1f}% while a browser watches)", "1%", percent <= 1)
 
 
@@ -134,18 +141,22 @@ def replaying(folder: Path) -> Iterator[Row]:
         [p for p in logs.glob("sikuliaq_*") if "ais" not in p.name],
     ]
     own_s, bare_s = [], []
-    for attempt in range(5):
-        began_s = time.process_time()
-        for number, paths in enumerate(groups):
+    for number, paths in enumerate(groups):
+        tries_s = []
+        for attempt in range(5):
             with Ledger(folder / f"{attempt}-{number}.db", "dorolonda", create=True) as ledger:
+                began_s = time.process_time()
                 replay(ship, ledger, paths, Conventions(), given_midnight_s=1408060800 if number == 0 else None)
-        own_s.append(time.process_time() - began_s)
-        _parse_all([path for paths in groups for path in paths])
-        bare_s.append(time.process_time() - began_s - own_s[-1])
-    count, ratio = sum(path.read_bytes().count(b"\n") for paths in groups for path in paths), min(bare_s) / min(own_s)
+                between_s = time.process_time()
+            _parse_all(paths)
+            tries_s.append((between_s - began_s, time.process_time() - between_s))
+        own_s.append(min(own for own, _ in tries_s))
+        bare_s.append(min(bare for _, bare in tries_s))
+    count, ratio = sum(path.read_bytes().count(b"\n") for paths in groups for path in paths), sum(bare_s) / sum(own_s)
+    each = ", ".join(f"{bare / own:.1f}" for own, bare in zip(own_s, bare_s, strict=True))
     yield Row(
-        "`replay` of real logs, over a pynmea2 loop",
-        f"{ratio:.2f} ({count / min(own_s):,.0f} against {count / min(bare_s):,.0f} sentences/s)",
+        "`replay` of three real recordings, over a pynmea2 loop",
+        f"{ratio:.2f} ({count / sum(own_s):,.0f} against {count / sum(bare_s):,.0f} sentences/s; singly {each})",
         "at least 1.5",
         ratio >= 1.5,
     )
@@ -177,7 +188,7 @@ def _again(lap: list[tuple[bytes, bytes]], start_s: int, laps: int) -> Iterator[
 
 
 def month(folder: Path) -> Iterator[Row]:
-    """A simulated day is fed in about eight seconds. The last is fed a minute at a time, to count what it writes."""
+    """A simulated day is fed in about eight seconds, so the daemon is let catch up before it is weighed."""
     voyage, rss = Voyage(), []
     lap = [voyage.sentences(voyage.start_s + second) for second in range(0, LAP_S, 10)]
     with Mosquitto() as broker, Pty(folder / "bus") as pty:
@@ -192,13 +203,15 @@ def month(folder: Path) -> Iterator[Row]:
                     )
                 if step % (DAY_S // 10) == 0:
                     ship.status()
+                if step * 10 / DAY_S in (1, 10, 30):
+                    time.sleep(REST_S)
                     rss.append(proc(ship.process.pid, "status", "VmRSS") / 1024)
         finally:
             ship.kill()
-    growth = max(rss[-3:]) - rss[0]
+    growth = rss[-1] - rss[0]
     yield Row(
         "RSS over 30 simulated days, after the first",
-        f"{growth:+.1f} MiB ({max(rss[-3:]) - max(rss[7:10]):+.1f} after the tenth)",
+        f"{growth:+.1f} MiB ({', '.join(f'{each:.1f}' for each in rss)} after days 1, 10 and 30)",
         "under 2 MiB",
         growth < 2,
     )

@@ -67,3 +67,19 @@ def test_a_backup_gives_the_same_report_and_never_replaces_the_ledger(ship):
     ship.run("backup", ship.folder / "copy.db")
     assert ship.total("--db", ship.folder / "copy.db") == ship.total()
     assert ship.attempt("backup", ship.db).exit_code == 2
+
+
+def test_restating_does_not_hide_a_change_to_the_minutes(ship):
+    ship.sql("UPDATE minutes SET sog_kn = 14")
+    ship.enter("cargo", "time,cargo_t\n2024-05-01,500")
+    assert "are not those" in ship.attempt("verify").stderr
+
+
+def test_a_reader_gets_the_same_spans_whether_or_not_the_stored_ones_hold(ship):
+    ship.enter("logbook", "time,main\n2024-06-01 00:00,100\n2024-06-01 01:00,350\n2024-06-01 02:00,20")
+    stored = ship.json("report")
+    assert (stored["rows"][0]["logbook_l"], len(ship.sql("SELECT * FROM doubts"))) == (250, 1)
+    for statement in ("DELETE FROM spans", "DELETE FROM doubts", "DELETE FROM state WHERE key = 'spans_hold'"):
+        ship.sql(statement)
+    assert ship.json("report", "--by", "hour")["rows"][0]["logbook_l"] == 250
+    assert ship.json("report") == stored

@@ -97,7 +97,7 @@ def test_a_flood_of_sentences_and_ships_is_not_queued(vessel):
 @settings(max_examples=500)
 @given(st.text("0123456789-/.:,TZ+ \\c*[]", max_size=40))
 def test_no_stamp_can_raise(text):
-    assert abs(stamp_s(text.encode()) or 0) < float("inf")
+    assert abs(stamp_s(text.encode().decode("latin-1")) or 0) < float("inf")
 
 
 SHIP = make_ship(

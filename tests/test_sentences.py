@@ -1,5 +1,9 @@
 """Lines to readings: what each sentence says, and how a bad one is counted."""
 
+from collections import Counter
+from functools import reduce
+from operator import xor
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -7,7 +11,7 @@ from pyais.encode import encode_dict
 from pytest import approx
 
 from agent.drivers.decoder import LineDecoder
-from agent.drivers.framing import LONGEST_LINE, LineSplitter
+from agent.drivers.framing import LONGEST_LINE, LineSplitter, framed, framed_one_by_one
 from agent.drivers.readings import Flow, NoFix, OwnVoyage, Position, Revolutions, Value, Wind
 from tests.support.nmea import START_S, line, rmc
 
@@ -176,3 +180,26 @@ def test_no_field_can_raise_or_give_a_number_that_is_not_finite(body, data):
 @given(st.binary(max_size=300))
 def test_no_bytes_can_raise_or_spoil_the_next_line(noise):
     assert decode(noise + b"\n" + line("HEHDT,10,T").encode())[0][-1] == Value("heading_deg", 10)
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from(["", "2024-01-01T00:00:00Z ", "\\c:1700000000*00\\", "\xff", "$GP"]),
+            st.sampled_from(["GPHDT", "PMAREPD", "gphdt", "GP", "AIVDM"]),
+            st.text("01,. A\x00\t\xe9$!*", max_size=8),
+            st.sampled_from(["*{:02X}", "*{:02x}", "*00", "", "*{:02X},1700000000", "*{:02X} "]),
+        ),
+        max_size=6,
+    ),
+    st.booleans(),
+)
+def test_lines_framed_together_are_as_if_framed_one_by_one(parts, require_checksum):
+    lines = [
+        f"{prefix}${address},{fields}{end.format(reduce(xor, map(ord, f'{address},{fields}')))}".encode("latin-1")
+        for prefix, address, fields, end in parts
+    ]
+    together, singly = Counter(), Counter()
+    expected = [each for one in lines for each in framed_one_by_one(one, require_checksum, singly)]
+    assert (framed(lines, require_checksum, together), together) == (expected, singly)

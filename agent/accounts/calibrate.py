@@ -15,7 +15,7 @@ from agent.times import DAY_S, LATEST_S, iso
 
 _REFIT_LOOKS_BACK_S = 120 * DAY_S
 _REFIT_HALF_LIFE_DAYS = 30
-_PIECE_DAYS = 3
+_PIECE_DAYS = 2
 
 
 def fit(
@@ -41,14 +41,15 @@ def fit(
         own_tanks = ending_in(tanks, first_s, last_s)
         ends_s = [piece[-1][1], *(span.end_s for span in own_tanks)]
         starts_s = [piece[0][0], *(span.start_s for span in own_tanks)]
-        figures = book.figures(min(starts_s), max(ends_s))
+        figures, measured = book.figures(min(starts_s), max(ends_s)), book.spans_touching(first_s, last_s)
         for name, engine in ship.engines.items():
-            logbook = ending_in(book.spans[name].logbook, first_s, last_s)
+            logbook = ending_in(measured[name].logbook, first_s, last_s)
             evidence.add_consumer(
                 figures, engine, logbook, figures.timeline.between(first_s, min(last_s, piece[-1][1]))
             )
         evidence.add_tanks(figures, own_tanks, tank_error_l)
         done_until_s = last_s
+        del figures
     consumers = evidence.fit(half_life_days)
     return Calibration(None, consumers) if consumers else None
 

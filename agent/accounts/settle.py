@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from agent.accounts import calibrate, watch
-from agent.accounts.book import Book, Period, account_of, vessel_data
+from agent.accounts.book import NEW_PARTICULARS, Book, Period, account_of, vessel_data
+from agent.accounts.measured import find_spans
 from agent.calc import statement
 from agent.calc.figures import Figures
 from agent.calc.ship import Ship
@@ -28,14 +29,16 @@ def settle(ship: Ship, ledger: Ledger, complete_before_s: int = LATEST_S) -> Non
     """Afterwards the chain holds every figure that `report` gives."""
     with ledger.writing():
         _record_particulars(ship, ledger)
-        book = Book(ship, ledger)
+        book = _book_with_stored_spans(ship, ledger)
         _summarise(book, complete_before_s)
         if book.stale_from_s < LATEST_S:
             _restate_days(book)
             ledger.replace_stops(book.stops)
             stale_from_s, reasons = book.stale_from_s, ledger.state.stale
             ledger.state.set("stale", {})
-            _restate_voyages(Book(ship, ledger), stale_from_s, reasons)
+            book, known_parts = Book(ship, ledger), book.known_parts
+            book.known_parts = known_parts
+            _restate_voyages(book, stale_from_s, reasons)
 
 
 def summarise(ship: Ship, ledger: Ledger, complete_before_s: int) -> bool:
@@ -43,7 +46,7 @@ def summarise(ship: Ship, ledger: Ledger, complete_before_s: int) -> bool:
     if not ledger.minutes.unsummarised(complete_before_s):
         return False
     with ledger.writing():
-        book = Book(ship, ledger)
+        book = _book_with_stored_spans(ship, ledger)
         _summarise(book, complete_before_s)
         if not book.voyages:
             return False
@@ -52,22 +55,34 @@ def summarise(ship: Ship, ledger: Ledger, complete_before_s: int) -> bool:
         return not recorded or bool(recorded.data.get("arrival")) != bool(voyage.arrival_s)
 
 
+def _book_with_stored_spans(ship: Ship, ledger: Ledger) -> Book:
+    book = Book(ship, ledger)
+    if not (ledger.state.spans_hold or book.config_changed):
+        find_spans(ship, ledger, ledger.spans)
+        ledger.state.spans_hold = True
+    return book
+
+
 def _record_particulars(ship: Ship, ledger: Ledger) -> None:
     recorded = ledger.chain.newest("vessel", 1)
     if not recorded or recorded[0].data != vessel_data(ship):
         ledger.chain.append("vessel", "", int(time.time()), vessel_data(ship))
-        ledger.state.mark_stale(0, "particulars or model changed")
+        ledger.state.mark_stale(0, NEW_PARTICULARS)
+        ledger.state.spans_hold = False
         calibrate.refit_outdated(ship, ledger)
 
 
 def _summarise(book: Book, complete_before_s: int) -> None:
     ledger = book.ledger
-    for period, figures in book.worked_out(ledger.minutes.unsummarised(complete_before_s)):
+
+    def append(period: Period, figures: Figures) -> None:
         part = figures.timeline.between(*period)
         placed = np.flatnonzero(~np.isnan(figures.timeline["lat"][part]))
         lat, lon = (float(figures.timeline[name][part][placed[-1]]) if len(placed) else None for name in ("lat", "lon"))
         ledger.chain.append("summary", "", period[0], _summary(figures, period), (lat, lon))
         ledger.minutes.mark_summarised(period[0])
+
+    book.work_out(ledger.minutes.unsummarised(complete_before_s), append)
 
 
 def _short(amount: float) -> float:
@@ -118,41 +133,56 @@ def _audit_marks_s(book: Book) -> list[int]:
     return sorted(set(marks_s))
 
 
+def _cut(day: Period, marks_s: list[int]) -> list[Period]:
+    """Its parts; none if no mark lies within it."""
+    inside_s = [time_s for time_s in marks_s if day[0] < time_s < day[1]]
+    return list(pairwise([day[0], *inside_s, day[1]])) if inside_s else []
+
+
 def _parts(figures: Figures, day: Period, marks_s: list[int]) -> Json:
     """With these the office can audit between the same moments as the vessel."""
-    edges_s = [day[0], *(time_s for time_s in marks_s if day[0] < time_s < day[1]), day[1]]
     parts = [
         {
             "end": iso(part[1]),
             "totals": {key: value for key, value in account_of(figures, part).items() if key in _AUDITED},
         }
-        for part in pairwise(edges_s)
+        for part in _cut(day, marks_s)
     ]
-    return {"parts": parts} if len(parts) > 1 else {}
+    return {"parts": parts} if parts else {}
 
 
 def _restate_days(book: Book) -> None:
     ledger, reasons = book.ledger, book.ledger.state.stale
     standing, marks_s = ledger.chain.latest("day", book.stale_from_s, LATEST_S), _audit_marks_s(book)
-    for day, figures in book.worked_out(book.days_with_facts(book.stale_from_s, LATEST_S)):
+    departures_s = [voyage.start_s for voyage in book.voyages]
+    minutes_stand_until_s = reasons.get(NEW_MINUTES, LATEST_S)
+
+    def restate(day: Period, figures: Figures) -> None:
         with_facts = figures.timeline.recorded_s > 0
         for seen in figures.measured.values():
             with_facts = with_facts | seen.in_span
         times_s = figures.timeline.times_s[figures.timeline.between(*day)][with_facts[figures.timeline.between(*day)]]
         if len(times_s):
+            old = standing.pop(day[0], None)
+            # The hash of minutes that have not been added to is kept, so that restating hides no change to them.
+            stands = old and old.data["end"] == iso(day[1]) and day[1] <= minutes_stand_until_s
             data = {
                 "date": local_date(day[0], book.zone).isoformat(),
                 "end": iso(day[1]),
                 "first": iso(times_s[0]),
                 "through": iso(times_s[-1] + 60),
-                "minutes_hash": ledger.minutes.digest(*day),
+                "minutes_hash": (stands and old and old.data.get("minutes_hash")) or ledger.minutes.digest(*day),
                 "totals": account_of(figures, day),
             }
             data |= _parts(figures, day, marks_s)
-            _restate(book, "day", day[0], data, standing.pop(day[0], None), reasons)
+            _restate(book, "day", day[0], data, old, reasons)
+            # The voyages will need these, and the figures are at hand now.
+            book.known_parts |= {part: account_of(figures, part) for part in _cut(day, departures_s)}
             for event in watch.meter_events(figures, day):
                 if not ledger.chain.within("event", event.code, event.time_s, event.time_s + 1):
                     ledger.chain.add_event(event)
+
+    book.work_out(book.days_with_facts(book.stale_from_s, LATEST_S), restate)
     for old in standing.values():
         _cancel(book, "day", old, reasons)
 

@@ -76,6 +76,6 @@ def records_aboard(book: Book) -> AuditRecords:
         entries={kind: book.ledger.entries.standing(kind) for kind in AUDITED_KINDS},
         arrivals_s=[voyage.arrival_s for voyage in book.voyages if voyage.arrival_s],
         extent=book.extent,
-        totals=lambda period: book.totals([period])[0],
+        totals=lambda period: book.totals([period], audited_only=True)[0],
         chains=[(chain.id, *chain.head)],
     )

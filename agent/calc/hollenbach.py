@@ -8,7 +8,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from agent.calc.hull import Hull, clamp
 from agent.calc.units import AIR_DENSITY_KG_M3, G_M_S2, Floats, Number, floats
@@ -84,10 +83,10 @@ def residual_coefficient(hull: Hull, speed_m_s: Number) -> Floats:
     single = hull.propellers == 1
     column = _SINGLE if single else _TWIN
     cb = clamp(_block_coefficient(hull), *((0.49, 0.83) if single else (0.50, 0.78)))
-    critical = float(polynomial.polyval(cb, column.critical_froude))
+    critical = float(np.polyval(column.critical_froude[::-1], cb))
     # The polynomial turns or explodes outside the speeds that it was fitted to, so it is held there.
     fn = floats(np.clip(speed_m_s / math.sqrt(G_M_S2 * _froude_length_m(hull)), 0.15, 1.6 * critical))
-    standard = polynomial.polyval2d(np.full_like(fn, cb), fn, column.standard)
+    standard = np.polyval((cb ** np.arange(len(column.standard)) @ floats(column.standard))[::-1], fn)
     excess = np.maximum(fn / critical, 1)
     length = hull.length_pp_m
     proportions = (

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 # Branches are dicts. A figure that is absent is zero.
 Totals = dict[str, Any]
 
@@ -45,6 +43,6 @@ def alike(first: Totals, second: Totals) -> bool:
         if isinstance(first.get(key, second.get(key)), dict):
             if not alike(first.get(key, {}), second.get(key, {})):
                 return False
-        elif not np.isclose(first.get(key, 0), second.get(key, 0), rtol=3e-6, atol=2e-6):
+        elif abs(first.get(key, 0) - second.get(key, 0)) > 2e-6 + 3e-6 * abs(second.get(key, 0)):
             return False
     return True

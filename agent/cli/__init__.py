@@ -4,6 +4,7 @@ import io
 import os
 import sqlite3
 import sys
+from importlib import import_module
 from typing import Any
 
 import click
@@ -15,7 +16,20 @@ from agent.errors import ShipfuelError
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+# They are imported in this order until the command is found, so the daemon's comes first.
+_MODULES = ("running", "setup", "figures", "record", "init", "steering", "audit", "export", "shore", "study")
+
+
 class _Shipfuel(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(all_commands().commands)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        for module in _MODULES:
+            if cmd_name not in self.commands:
+                _add_commands(module)
+        return self.commands.get(cmd_name)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -38,13 +52,15 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # What goes to a file or a program is UTF-8, whatever the locale.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
-    all_commands()(prog_name="shipfuel")
+    shipfuel(prog_name="shipfuel")
+
+
+def _add_commands(module: str) -> None:
+    for command in import_module(f"agent.cli.{module}").COMMANDS:
+        shipfuel.add_command(command)
 
 
 def all_commands() -> click.Group:
-    from agent.cli import audit, export, figures, init, record, running, setup, shore, steering, study
-
-    for module in (init, setup, running, record, figures, steering, audit, export, shore, study):
-        for command in module.COMMANDS:
-            shipfuel.add_command(command)
+    for module in _MODULES:
+        _add_commands(module)
     return shipfuel

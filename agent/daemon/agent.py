@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
+from agent import memory
 from agent.accounts.harvest import counter_baselines
 from agent.calc.ship import Ship
 from agent.config.links import Input
@@ -32,7 +33,7 @@ log = logging.getLogger(__name__)
 
 # A keeper that has not finished a round for this long is stuck. Restating a year on a Pi takes less.
 _STUCK_AFTER_S = 10 * MINUTE_S
-_LAST_WORDS_S = 5
+_LAST_WORDS_S, _WATCH_EVERY_S = 5, 2
 
 
 class Agent:
@@ -45,6 +46,7 @@ class Agent:
 
     def run(self, stop: threading.Event, ready: Callable[[], None] = lambda: None) -> None:
         config = self.ship.config
+        memory.use_one_heap()
         if config.uplink:
             check_credentials(config.uplink)
         with ExitStack() as stack:
@@ -93,7 +95,8 @@ class Agent:
             "keeper", lambda: self._keeper.run(ledger, stop_keeper, self._housekeeping.round), stop_keeper, self._failed
         )
         uplink = supervised("uplink", lambda: self._publish(stop_uplink), stop_uplink, self._failed)
-        while not (stop.wait(1) or self._damaged.is_set()):
+        while not (stop.wait(_WATCH_EVERY_S) or self._damaged.is_set()):
+            memory.give_back()
             if time.monotonic() - self._keeper.alive_s < _STUCK_AFTER_S:
                 tell_systemd("WATCHDOG=1")
         stop_keeper.set()

@@ -52,8 +52,8 @@ class AisDecoder:
         # By sentence type, sequence number and channel: when it was opened, and its payloads so far.
         self._open: dict[tuple[str, ...], tuple[int, float, list[str]]] = {}
 
-    def decode(self, body: str) -> Decoded:
-        address, count, index, sequence, channel, payload, fill, *_ = body.split(",")
+    def decode(self, address: str, fields: list[str]) -> Decoded:
+        count, index, sequence, channel, payload, fill = fields[:6]
         self._lines += 1
         if self._open:
             self._expire()

@@ -1,11 +1,24 @@
-"""A stream of bytes to lines, and a line to its checked sentence."""
+"""A stream of bytes to lines, and lines to their checked sentences."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import xor
+
+import numpy as np
 
 from agent.drivers.readings import RejectedError
 
 # NMEA allows 82 bytes. Gateways exceed that, and a tag block or a logger's prefix comes on top.
 LONGEST_LINE = 1024
-_HEX = {f"{value:02{case}}".encode(): value for value in range(256) for case in "xX"}
-_PRINTABLE = bytes(range(32, 127))
+_HEX = {f"{value:02{case}}": value for value in range(256) for case in "xX"}
+_START = re.compile(r"[$!]")
+_BEFORE_EACH_START = re.compile(r"(?=[$!])")
+# Any line. The groups are filled only for a plain one: a short prefix, one sentence in printable ASCII, and no tail.
+_LINE = re.compile(r"(?:([^$!\n]{0,200}+)[$!]([A-Z0-9]{4,11}+),([ \"#%-)+-~]{0,800}+)(?:\*([0-9A-F]{2})|(?<! ))|.*)\n")
+# What stands before the start mark; the address; the fields; and what follows the checksum.
+Framed = tuple[str, str, str, str]
 
 
 class LineSplitter:
@@ -25,34 +38,59 @@ class LineSplitter:
 
 
 def checksum(body: bytes) -> int:
-    """The XOR of all bytes. Folding one integer in halves is four times as quick as a loop over them."""
-    folded = int.from_bytes(body)
-    if len(body) > 128:
-        folded ^= folded >> 4096
-        folded ^= folded >> 2048
-        folded ^= folded >> 1024
-    folded ^= folded >> 512
-    folded ^= folded >> 256
-    folded ^= folded >> 128
-    folded ^= folded >> 64
-    folded = folded & 0xFFFFFFFFFFFFFFFF
-    folded ^= folded >> 32
-    folded ^= folded >> 16
-    return (folded ^ folded >> 8) & 0xFF
+    return reduce(xor, body, 0)
 
 
 def with_checksum(body: str, start: str = "$") -> bytes:
     return f"{start}{body}*{checksum(body.encode()):02X}\r\n".encode()
 
 
-def checked_body(sentence: bytes, require_checksum: bool) -> tuple[str, bytes]:
+def framed(lines: Sequence[bytes], require_checksum: bool, rejected: Counter[str]) -> list[Framed]:
+    """Plain lines are matched and summed all at once, for speed. Any other is taken apart by itself."""
+    if not lines:
+        return []
+    matches = _LINE.findall(b"\n".join([*lines, b""]).decode("latin-1"))
+    bodies = "".join([f"\0{address},{fields}" for _, address, fields, _ in matches]).encode()
+    octets = np.frombuffer(bodies, np.uint8)
+    sums = np.bitwise_xor.reduceat(octets, np.flatnonzero(octets == 0)).tolist()
+    sentences: list[Framed] = []
+    for line, (prefix, address, fields, said), own_sum in zip(lines, matches, sums, strict=True):
+        if _HEX[said] == own_sum if said else address and not require_checksum:
+            sentences.append((prefix, address, fields, ""))
+        else:
+            sentences += framed_one_by_one(line, require_checksum, rejected)
+    return sentences
+
+
+def framed_one_by_one(line: bytes, require_checksum: bool, rejected: Counter[str]) -> Iterator[Framed]:
+    text = line.decode("latin-1")
+    if len(text) > LONGEST_LINE or not _START.search(text):
+        rejected["too_long" if len(text) > LONGEST_LINE else "not_nmea" if text.isascii() else "noise"] += 1
+        return
+    # A lost line ending joins two sentences, of which the second is often whole.
+    prefix, *parts = _BEFORE_EACH_START.split(text)
+    for index, part in enumerate(parts):
+        try:
+            if index == 0 and parts[1:] and "*" not in part:
+                raise RejectedError("truncated")
+            body, tail = checked_body(part.rstrip(" \t\v\f"), require_checksum)
+            address, _, fields = body.partition(",")
+            if not (3 < len(address) < 12 and address.isalnum()):
+                raise RejectedError("not_nmea")
+        except RejectedError as error:
+            rejected[error.args[0]] += 1
+        else:
+            yield prefix, address, fields, tail
+
+
+def checked_body(sentence: str, require_checksum: bool) -> tuple[str, str]:
     """What stands between the start mark and the checksum, and what follows the checksum."""
-    body, star, tail = sentence[1:].partition(b"*")
+    body, star, tail = sentence[1:].partition("*")
     if star:
-        if _HEX.get(tail[:2]) != checksum(body):
+        if _HEX.get(tail[:2]) != checksum(body.encode("latin-1")):
             raise RejectedError("bad_checksum")
     elif require_checksum:
         raise RejectedError("no_checksum")
-    if body.translate(None, _PRINTABLE):
+    if not (body.isascii() and body.isprintable()):
         raise RejectedError("noise")
-    return body.decode(), tail[2:]
+    return body, tail[2:]

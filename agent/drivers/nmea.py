@@ -1,6 +1,6 @@
 """NMEA 0183 sentences to readings.
 
-pynmea2 splits a sentence and names its fields. Their text is converted here, because its own conversions
+pynmea2's sentence classes say which field is which. The text is converted here, because its own conversions
 read an empty position as 0, pass a bad number on as a string, and take a simulator's fix for a real one.
 """
 
@@ -249,7 +249,7 @@ def _xdr(fields: list[str]) -> Decoded:
 
 
 _PLACE = " lat lat_dir lon lon_dir"
-_DECODERS: dict[str, tuple[Callable[..., Decoded], str]] = {
+_BY_FIELD_NAMES: dict[str, tuple[Callable[..., Decoded], str]] = {
     "RMC": (_rmc, "timestamp status spd_over_grnd true_course datestamp mode_indicator" + _PLACE),
     "GGA": (_gga, "timestamp gps_qual" + _PLACE),
     "GLL": (_gll, "timestamp status faa_mode" + _PLACE),
@@ -272,24 +272,23 @@ _DECODERS: dict[str, tuple[Callable[..., Decoded], str]] = {
     "RMB": (partial(_cross_track, 2), "status cross_track_error cte_correction_dir"),
     "RSA": (_rsa, "rsa_starboard rsa_starboard_status rsa_port rsa_port_status"),
 }
-_CLASSES = pynmea2.TalkerSentence.sentence_types
-_PICKERS = {
-    kind: (_CLASSES[kind], decode, itemgetter(*(_CLASSES[kind].name_to_idx[name] for name in names.split())))
-    for kind, (decode, names) in _DECODERS.items()
-}
-SENTENCE_TYPES = frozenset((*_DECODERS, "XDR"))
 # With no checksum, only the count of fields shows that a line was cut short.
 _LEAST_FIELDS = {"RMC": 11, "GGA": 14, "GLL": 4, "ZDA": 4, "VTG": 4, "HDT": 2, "VHW": 8, "MWV": 5, "DBT": 6}
 _PADDING = [""] * 12
+# It is given the fields that follow the address.
+Decoder = Callable[[list[str]], Decoded]
 
 
-def decode(kind: str, body: str) -> Decoded:
-    """`body` is what stands between the dollar and the checksum."""
-    fields = body[6:].split(",")
-    if kind == "XDR":
-        return _xdr(fields)
-    if len(fields) < _LEAST_FIELDS.get(kind, 1):
-        raise RejectedError("truncated")
-    sentence_class, decode_fields, pick = _PICKERS[kind]
-    # The line is framed and checked already, so pynmea2.parse would only do both again.
-    return decode_fields(*pick(sentence_class(body[:2], kind, fields + _PADDING).data))
+def _decoder(kind: str, decode_fields: Callable[..., Decoded], names: str) -> Decoder:
+    places = pynmea2.TalkerSentence.sentence_types[kind].name_to_idx
+    pick, least = itemgetter(*(places[name] for name in names.split())), _LEAST_FIELDS.get(kind, 1)
+
+    def decode(fields: list[str]) -> Decoded:
+        if len(fields) < least:
+            raise RejectedError("truncated")
+        return decode_fields(*pick(fields + _PADDING))
+
+    return decode
+
+
+DECODERS: dict[str, Decoder] = {kind: _decoder(kind, *each) for kind, each in _BY_FIELD_NAMES.items()} | {"XDR": _xdr}

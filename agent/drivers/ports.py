@@ -21,7 +21,9 @@ Deliver = Callable[[list[Sentence], float], None]
 _FIRST_RETRY_S, _SLOWEST_RETRY_S = 0.25, 3.0
 # Reading in batches costs far less than waking for each sentence. A fast stream is read more often, so that
 # the port's own buffer never fills.
-_LONGEST_PAUSE_S, _SHORTEST_PAUSE_S, _BYTES_A_READ = 0.2, 0.002, 800
+_LONGEST_PAUSE_S, _SHORTEST_PAUSE_S, _BYTES_A_READ = 0.4, 0.002, 800
+# What a driver holds of a burst at full speed, with room to spare.
+_SAFE_BUFFER_BITS = 30_000
 _SHOWN_AS_QUIET_AFTER_S = 10
 
 
@@ -113,7 +115,7 @@ class NmeaReader(PortReader):
     def _read(self, transport: Transport) -> None:
         """Return after a silence, as a port that the kernel has reset stays open and says nothing."""
         splitter, pause_s, stray_bytes = LineSplitter(), 0.02, 0
-        valid_s = time.monotonic()
+        valid_s, longest_s = time.monotonic(), min(_LONGEST_PAUSE_S, max(0.1, _SAFE_BUFFER_BITS / self.port.baud))
         while True:
             stopping = self._stop.wait(pause_s)
             chunk, now_s = transport.read(), time.monotonic()
@@ -132,7 +134,7 @@ class NmeaReader(PortReader):
             if stopping or now_s - valid_s > self.port.silence_s:
                 return
             wanted_s = pause_s * _BYTES_A_READ / (len(chunk) or 1)
-            pause_s = min(max(wanted_s, _SHORTEST_PAUSE_S), 1.5 * pause_s, _LONGEST_PAUSE_S)
+            pause_s = min(max(wanted_s, _SHORTEST_PAUSE_S), 1.5 * pause_s, longest_s)
 
     def _is_quiet(self, quiet_s: float, stray_bytes: int) -> bool:
         # A port that has been working gets its full time, since a class B transponder speaks seldom.

@@ -31,18 +31,24 @@ def _epoch_s(digits: str) -> float | None:
     return value if EARLIEST_S <= value < LATEST_S else None
 
 
-def stamp_s(text: bytes) -> float | None:
+def stamp_s(text: str) -> float | None:
     """A time without a zone is taken as UTC. GNSS time, where the log has it, overrules a stamp anyway."""
-    if (start := text.find(b"\\")) >= 0:
+    if text[10:11] == "T" and text.endswith("Z "):
+        # The commonest form, which the library reads many times faster than the patterns below.
         try:
-            tags, _ = checked_body(text[start:].rstrip(b"\\"), require_checksum=False)
+            return datetime.fromisoformat(text[:-1]).timestamp()
+        except ValueError:
+            pass
+    if (start := text.find("\\")) >= 0:
+        try:
+            tags, _ = checked_body(text[start:].rstrip("\\"), require_checksum=False)
         except RejectedError:
             return None
         if found := _TAG_TIME.search(tags):
             return _epoch_s(found[1])
         text = text[:start]
     try:
-        return _written_time_s(text.decode("latin-1"))
+        return _written_time_s(text)
     except (ValueError, OverflowError):
         return None
 

@@ -14,7 +14,7 @@ class Entries:
         self._chain, self._state = chain, state
 
     def add(self, entry: Entry, source: str) -> int:
-        self._state.mark_stale(entry.time_s, f"{entry.kind} entered")
+        self._mark_stale(entry, "entered")
         data = {"entry": entry.kind, "values": entry.values, "source": source}
         return self._chain.append("entry", entry.kind, entry.time_s, data)
 
@@ -25,10 +25,15 @@ class Entries:
         if number in self.withdrawn_numbers():
             raise InputError(f"entry {number} is withdrawn already")
         entry = Entry(record.time_s, record.data["entry"], record.data["values"], number)
-        self._state.mark_stale(entry.time_s, f"{entry.kind} withdrawn")
+        self._mark_stale(entry, "withdrawn")
         data = {"entry": _WITHDRAWAL, "values": {"withdraws": number, "reason": reason}, "source": "withdraw"}
         self._chain.append("entry", _WITHDRAWAL, entry.time_s, data)
         return entry
+
+    def _mark_stale(self, entry: Entry, how: str) -> None:
+        self._state.mark_stale(entry.time_s, f"{entry.kind} {how}")
+        if entry.kind in ("logbook", "counter"):
+            self._state.spans_hold = False
 
     def withdrawn_numbers(self) -> set[int]:
         return {record.data["values"]["withdraws"] for record in self._chain.about("entry", _WITHDRAWAL)}

@@ -22,7 +22,7 @@ _NUMBERS = ("start_s", "part", "first_s", "last_s", "tracked_s", *MINUTE_DECIMAL
 _COLUMNS = (*_NUMBERS, "meters", "engine_rpm", "position_source", "clock")
 _SELECT = f"SELECT {', '.join(_COLUMNS)} FROM minutes WHERE start_s >= ? AND start_s < ? ORDER BY start_s, part"
 _INSERT = f"INSERT INTO minutes ({', '.join(_COLUMNS)}) VALUES ({', '.join('?' * len(_COLUMNS))})"
-_ROWS_AT_ONCE = 500
+_ROWS_AT_ONCE = 200
 Row = tuple[Any, ...]
 
 
@@ -115,16 +115,15 @@ class Minutes:
             *columns, meter_texts, rpm_texts, _, clocks = zip(*rows, strict=True)
             places = (np.array(columns[0]) - start_s) // MINUTE_S
             for index, column in enumerate(columns):
-                if column.count(None) < len(column):
+                if column[0] is not None or column.count(None) < len(column):
                     numbers[index, places] = column
             untrusted[places] = [clock == "system" for clock in clocks]
             for name, at, values in _by_consumer(meter_texts):
                 if name not in meters:
                     meters[name] = MeterColumns(np.zeros(size), np.zeros(size), np.zeros(size, dtype=bool))
-                for target, column in zip(
-                    meters[name], zip(*((v[0], v[1], len(v) > 2) for v in values), strict=True), strict=True
-                ):
-                    target[places[at]] = column
+                own, own_places = meters[name], places[at]
+                own.amount[own_places], own.seconds[own_places] = [v[0] for v in values], [v[1] for v in values]
+                own.is_mass[own_places] = [len(v) > 2 for v in values]
             for name, at, values in _by_consumer(rpm_texts):
                 if name not in engine_rpm:
                     engine_rpm[name] = np.full(size, np.nan)

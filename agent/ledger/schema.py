@@ -2,7 +2,15 @@
 
 from agent.ledger.database import Format
 
+SPAN_TABLES = (
+    """CREATE TABLE spans (
+        end_s INTEGER, consumer TEXT, source TEXT, start_s INTEGER NOT NULL, amount REAL NOT NULL, unit TEXT NOT NULL,
+        number INTEGER, PRIMARY KEY (end_s, consumer, source, number)
+    ) WITHOUT ROWID""",
+    "CREATE TABLE doubts (time_s INTEGER NOT NULL, consumer TEXT NOT NULL, cause TEXT NOT NULL)",
+)
 _FORMAT_1 = (
+    *SPAN_TABLES,
     "CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
     """CREATE TABLE minutes (
         start_s INTEGER NOT NULL, part INTEGER NOT NULL,

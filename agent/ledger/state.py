@@ -35,6 +35,15 @@ class State:
         stale: dict[str, int] = self.get("stale", {})
         return stale
 
+    @property
+    def spans_hold(self) -> bool:
+        """Whether the stored spans are those of the entries and of the recorded particulars."""
+        return bool(self.get("spans_hold"))
+
+    @spans_hold.setter
+    def spans_hold(self, holds: bool) -> None:
+        self.set("spans_hold", holds)
+
     def mark_stale(self, from_s: int, reason: str) -> None:
         stale = self.stale
         self.set("stale", stale | {reason: min(from_s, stale.get(reason, from_s))})

@@ -18,6 +18,7 @@ from agent.ledger.entries import Entries
 from agent.ledger.minutes import Minutes
 from agent.ledger.routes import Routes
 from agent.ledger.schema import LEDGER_FORMAT
+from agent.ledger.spans import Spans
 from agent.ledger.state import State
 from agent.records import canonical
 from agent.text import appearing_whole
@@ -41,6 +42,7 @@ class Ledger:
         self.minutes = Minutes(self.db, self.state)
         self.entries = Entries(self.chain, self.state)
         self.routes = Routes(self.db)
+        self.spans = Spans(self.db.conn)
 
     def _claim(self, vessel_id: str) -> None:
         if self.state.get("vessel") is None:

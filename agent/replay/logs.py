@@ -33,7 +33,7 @@ class LogFile:
         if require_checksum and not any(b"*" in rest for _, rest in sample):
             require_checksum = False
             self.notes.append("no sentence has a checksum, so none was asked for")
-        stamps = [stamp_s(prefix or rest.partition(b"*")[2][2:]) for prefix, rest in sample[:200]]
+        stamps = [stamp_s((prefix or rest.partition(b"*")[2][2:]).decode("latin-1")) for prefix, rest in sample[:200]]
         self.is_stamped = sum(stamp is not None for stamp in stamps) > len(stamps) / 2
         orders = {port.mxpgn_order for port in config.inputs} - {"auto"}
         self.decoder = LineDecoder(

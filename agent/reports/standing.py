@@ -17,7 +17,7 @@ def fuel_aboard(book: Book, at_s: int) -> Json | None:
     had_l = soundings[-1].values["litres"] + sum(
         e.values["litres"] for e in bunkers if nearest_minute(e.time_s) > since_s
     )
-    totals = book.totals([(since_s, max(since_s, nearest_minute(at_s)))])[0]
+    totals = book.totals([(since_s, max(since_s, nearest_minute(at_s)))], audited_only=True)[0]
     burned = statement.fuel_figures(totals, ())
     keys = {"litres": "fuel_l", "low_l": "fuel_high_l", "high_l": "fuel_low_l"}
     left_l = {name: max(0.0, had_l - burned[key]) for name, key in keys.items()}

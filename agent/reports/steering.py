@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agent.accounts.book import Book
+from agent.accounts.book import Book, Period
 from agent.calc import statement, track_keeping, waves
 from agent.calc.activity import ANCHOR, SEA
 from agent.calc.figures import Figures
@@ -70,11 +70,14 @@ class Passage:
         days = [
             (max(day[0], self._start_s), min(day[1], end_s)) for day in periods(self._start_s, end_s, "day", book.zone)
         ]
-        parts, consumers = [], Totals()
-        for day, figures in book.worked_out(days):
+        parts, consumers = list[dict[str, Floats]](), Totals()
+
+        def gather(day: Period, figures: Figures) -> None:
             part, columns = figures.timeline.between(*day), _columns(figures)
             parts.append({name: column[part].copy() for name, column in columns.items()})
             add_into(consumers, total_of(_only(figures.columns["consumers"], columns["steams"]), part))
+
+        book.work_out(days, gather)
         self._minutes = minutes = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         self._fuel = statement.fuel_figures({"consumers": consumers}, ())
         self._sailed = sailed = Sailed(minutes["steams"] > 0, *(minutes[name] for name in Sailed._fields[1:]))

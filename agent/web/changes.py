@@ -13,11 +13,12 @@ from agent.errors import InputError
 from agent.facts import Json
 from agent.imports.entries import read_rows, store_rows
 from agent.imports.forms import form_row
-from agent.imports.kinds import KINDS
+from agent.imports.kinds import KINDS, fields_of
 from agent.imports.moments import DateOrder
 from agent.imports.numbers import Mark
 from agent.imports.routes import read_routes
 from agent.imports.table import Conventions, Source
+from agent.reports.entries import latest_entry_rows
 from agent.web.live import Live
 from agent.web.site import posted, query
 
@@ -31,6 +32,13 @@ def _entry_number(given: object) -> int:
 class Changes:
     def __init__(self, live: Live) -> None:
         self._live, self._ship = live, live.ship
+
+    def entries(self) -> Json:
+        ship = self._live.ship
+        with self._live.book() as book:
+            rows = latest_entry_rows(book, 40)
+        fields = {kind: [field.name for field in fields_of(ship, kind)] for kind in KINDS}
+        return {"rows": rows, "fields": fields, "consumers": list(ship.engines), "fuels": list(ship.fuels)}
 
     def enter(self) -> Json:
         """A correction withdraws the old entry and stores the new, both or neither."""

@@ -1,21 +1,40 @@
 """The crew's routes. docs/pages.md lists those that programs may rely on."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bottle
 
 from agent.web.access import Access
-from agent.web.changes import Changes
 from agent.web.live import Live, RunningAgent
-from agent.web.passage import PassageViews
 from agent.web.site import Site
 from agent.web.views import Views
+
+if TYPE_CHECKING:
+    from agent.web.audit import AuditViews
+    from agent.web.changes import Changes
+    from agent.web.passage import PassageViews
 
 
 def crew_app(agent: RunningAgent) -> Any:
     settings, live = agent.ship.config.web, Live(agent)
     site = Site("crew", Access(settings, {"": settings.pin_hash} if settings.pin_hash else {}), reading_is_open=True)
-    views, passage, changes = Views(live), PassageViews(live), Changes(live)
+    views = Views(live)
+
+    # These are loaded at their first use: the agent of a vessel whose crew only watch stays smaller.
+    def passage() -> "PassageViews":
+        from agent.web.passage import PassageViews
+
+        return PassageViews(live)
+
+    def changes() -> "Changes":
+        from agent.web.changes import Changes
+
+        return Changes(live)
+
+    def audit() -> "AuditViews":
+        from agent.web.audit import AuditViews
+
+        return AuditViews(live)
 
     def healthz() -> Any:
         problem = agent.health()["problem"]
@@ -32,20 +51,20 @@ def crew_app(agent: RunningAgent) -> Any:
         ("/api/voyages", views.voyages),
         ("/api/voyages/<start_s:int>", views.voyage),
         ("/api/voyages/<start_s:int>.csv", views.voyage_csv),
-        ("/api/voyages/<start_s:int>/steering", passage.steering),
-        ("/api/routes", passage.routes),
-        ("/api/advice", passage.advice),
-        ("/api/entries", views.entries),
-        ("/api/audit", views.audit),
-        ("/api/audit.<form>", views.audit_file),
+        ("/api/voyages/<start_s:int>/steering", lambda start_s: passage().steering(start_s)),
+        ("/api/routes", lambda: passage().routes()),
+        ("/api/advice", lambda: passage().advice()),
+        ("/api/entries", lambda: changes().entries()),
+        ("/api/audit", lambda: audit().latest()),
+        ("/api/audit.<form>", lambda form: audit().file(form)),
         ("/api/events", views.events),
     ):
         site.route("GET", path, handler)
     for path, change in (
-        ("/api/entries", changes.enter),
-        ("/api/withdraw", changes.withdraw),
-        ("/api/upload", changes.upload),
-        ("/api/remove-route", changes.remove_route),
+        ("/api/entries", lambda: changes().enter()),
+        ("/api/withdraw", lambda: changes().withdraw()),
+        ("/api/upload", lambda: changes().upload()),
+        ("/api/remove-route", lambda: changes().remove_route()),
     ):
         site.route("POST", path, change)
     return site.app

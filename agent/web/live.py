@@ -14,7 +14,7 @@ from agent.calc import geo, rough
 from agent.calc.ship import Ship
 from agent.facts import MINUTE_DECIMALS, SPREADS, Json, Minute
 from agent.ledger.store import Ledger
-from agent.times import HOUR_S, iso
+from agent.times import HOUR_S, MINUTE_S, floor_minute, iso
 
 T = TypeVar("T")
 _MOST_KEPT, _TARGETS_SHOWN = 12, 200
@@ -42,6 +42,10 @@ class Live:
     @property
     def now_s(self) -> int:
         return int(self.agent.present()[0])
+
+    def end_s(self, book: Book) -> int:
+        """Of the last minute that was recorded, so that a vessel whose logger was off still has charts."""
+        return (book.ledger.minutes.last_before() or floor_minute(self.now_s)) + MINUTE_S
 
     def open_ledger(self) -> Ledger:
         """Each request has its own connection, so that none waits for the keeper."""

@@ -15,7 +15,8 @@ from agent.shore import accounts, overview
 from agent.shore.audit import fleet_audit
 from agent.shore.store import FleetStore
 from agent.web.access import Access
-from agent.web.site import Site, audit_download, download, query, reply
+from agent.web.audit import audit_download
+from agent.web.site import Site, download, query, reply
 
 _DAYS = ("30", "7", "365")
 # A large fleet's table takes seconds, so it is reused for ten times as long as it took.

@@ -2,14 +2,12 @@
 
 import json
 import sqlite3
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import bottle
 
-from agent.audit.records import AuditRecords
-from agent.audit.statement import CONTENT_TYPES, audit_file
 from agent.errors import InputError, ShipfuelError
 from agent.facts import Json
 from agent.web.access import SESSION_S, Access, TooManyAttemptsError
@@ -43,14 +41,6 @@ def download(content: str | bytes, name: str, content_type: str = "text/csv; cha
     return bottle.HTTPResponse(
         content, 200, {"Content-Type": content_type, "Content-Disposition": f'attachment; filename="{name}"'}
     )
-
-
-def audit_download(form: str, vessels: Sequence[AuditRecords], rows: Sequence[Json]) -> Any:
-    """The statement opens in the browser, to be printed."""
-    content = audit_file(form, vessels, rows)
-    if form == "html":
-        return bottle.HTTPResponse(content, 200, {"Content-Type": CONTENT_TYPES[form]})
-    return download(content, f"audit.{form}", CONTENT_TYPES[form])
 
 
 def query(name: str, choices: tuple[str, ...] = ()) -> str | None:

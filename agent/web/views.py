@@ -1,23 +1,17 @@
 """The data behind each of the crew's views. None reads more of the ledger than it shows."""
 
 from agent.accounts.book import Book
-from agent.audit.records import AuditRecords, records_aboard
-from agent.audit.rows import GROUPINGS as AUDIT_GROUPINGS
-from agent.audit.rows import Audit
-from agent.audit.trips import trip_rows
 from agent.calc.voyages import Voyage
 from agent.facts import Json
-from agent.imports.kinds import KINDS, fields_of
 from agent.reports import accounts, formats, model
-from agent.reports.entries import event_row, latest_entry_rows
+from agent.reports.entries import event_row
 from agent.reports.history import history
 from agent.reports.standing import standing
-from agent.times import DAY_S, HOUR_S, MINUTE_S, floor_minute, iso, period_around
+from agent.times import DAY_S, HOUR_S, MINUTE_S, iso, period_around
 from agent.web.live import Live
-from agent.web.site import audit_download, download, query, refusal
+from agent.web.site import download, query, refusal
 
 _VOYAGES_A_PAGE, _DAYS_SHOWN, _LONGEST_CHART_S = 20, 31, 14 * DAY_S
-_TRIPS_SHOWN = 8
 
 
 def voyage_at(book: Book, start_s: int) -> Voyage:
@@ -31,10 +25,6 @@ class Views:
     def __init__(self, live: Live) -> None:
         self._live = live
 
-    def _end_s(self, book: Book) -> int:
-        """Of the last minute that was recorded, so that a vessel whose logger was off still has charts."""
-        return (book.ledger.minutes.last_before() or floor_minute(self._live.now_s)) + MINUTE_S
-
     def standing(self) -> Json:
         now_s = self._live.now_s
         return self._live.cached(("standing", now_s // (10 * MINUTE_S)), lambda book: standing(book, now_s))
@@ -42,12 +32,12 @@ class Views:
     def history(self) -> Json:
         span_s = HOUR_S * int(query("hours", ("24", "6", "168")) or 0)
         return self._live.cached(
-            ("history", span_s), lambda book: history(book, self._end_s(book) - span_s, self._end_s(book))
+            ("history", span_s), lambda book: history(book, self._live.end_s(book) - span_s, self._live.end_s(book))
         )
 
     def days(self) -> Json:
         def rows(book: Book) -> Json:
-            from_s = period_around(self._end_s(book) - (_DAYS_SHOWN - 1) * DAY_S, "day", book.zone)[0]
+            from_s = period_around(self._live.end_s(book) - (_DAYS_SHOWN - 1) * DAY_S, "day", book.zone)[0]
             return {"rows": accounts.report_rows(book, "day", from_s)}
 
         return self._live.cached(("days",), rows)
@@ -58,7 +48,7 @@ class Views:
             return {
                 "curve": model.curve_rows(book.ship, [half / 2 for half in range(2, int(2 * top_kn) + 1)], calibration),
                 "calibration": model.calibration_rows(calibration) if calibration else [],
-                "fouling": model.fouling_rows(book, self._end_s(book) - 366 * DAY_S),
+                "fouling": model.fouling_rows(book, self._live.end_s(book) - 366 * DAY_S),
             }
 
         return self._live.cached(("model",), rows)
@@ -88,38 +78,6 @@ class Views:
             voyage = voyage_at(book, start_s)
             rows = accounts.report_rows(book, "hour", voyage.start_s, voyage.end_s)
         return download(formats.as_csv(rows), f"{self._live.ship.vessel.id}-{iso(voyage.start_s)[:10]}.csv")
-
-    def entries(self) -> Json:
-        ship = self._live.ship
-        with self._live.book() as book:
-            rows = latest_entry_rows(book, 40)
-        fields = {kind: [field.name for field in fields_of(ship, kind)] for kind in KINDS}
-        return {"rows": rows, "fields": fields, "consumers": list(ship.engines), "fuels": list(ship.fuels)}
-
-    def _audit(self, book: Book, by: str, from_s: int | None) -> tuple[AuditRecords, list[Json]]:
-        records = records_aboard(book)
-        return records, Audit(records, book.ship.config.audit).rows(by, from_s)
-
-    def audit(self) -> Json:
-        """The latest periods, the last first. The files hold them all."""
-        by = query("by", AUDIT_GROUPINGS) or ""
-
-        def rows(book: Book) -> Json:
-            trips = book.voyages[-_TRIPS_SHOWN:]
-            trips_from_s = trips[0].start_s if trips else None
-            months_from_s = period_around(self._end_s(book) - 62 * DAY_S, "month", book.zone)[0]
-            found = self._audit(book, by, {"total": None, "trip": trips_from_s}.get(by, months_from_s))[1]
-            return {
-                "rows": [row | {"timezone": book.ship.vessel.timezone} for row in reversed(found)],
-                "trips": trip_rows(book, trips_from_s)[::-1] if book.ship.vessel.type == "fishing" else [],
-            }
-
-        return self._live.cached(("audit", by), rows)
-
-    def audit_file(self, form: str) -> object:
-        with self._live.book() as book:
-            records, rows = self._audit(book, query("by", AUDIT_GROUPINGS) or "", None)
-        return audit_download(form, [records], rows)
 
     def events(self) -> Json:
         with self._live.open_ledger() as ledger:
