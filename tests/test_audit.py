@@ -7,6 +7,10 @@ import openpyxl
 import pytest
 from pytest import approx
 
+from agent.config.load import load_config
+from agent.config.shore import ShoreConfig
+from agent.demo.fleet import land_tuna_boats
+from agent.demo.voyage import Voyage
 from benchmarks.audit import verdict
 from tests.support.nmea import START_S, stamp, track
 from tests.support.vessels import SHARED, Office, needs_shared, shipfuel
@@ -243,3 +247,12 @@ def test_the_estimate_follows_the_studys_steps(tmp_path):
     expected = float(first["real_pessimistic_hp"]) * 0.7355 / 0.95 * mean_load * 0.185 * 1.2 / 200
     assert float(first["cbbm_pessimistic_kg_hp_h"]) == approx(expected, rel=0.003)
     assert float(first["cbbm_optimistic_kg_hp_h"]) == approx(expected * 0.121 / 0.160, rel=0.01)
+
+
+def test_one_of_the_demos_tuna_boats_has_a_remainder(tmp_path):
+    with Office(tmp_path / "office", "") as office:
+        land_tuna_boats(tmp_path, load_config(office.config, ShoreConfig).store, Voyage().start_s)
+        for by in ("month", "total"):
+            rows = office.rows("audit", "--by", by)
+            assert (rows[0]["vessel"], rows[0]["verdict"]) == ("cakalang-dua", "unaccounted")
+            assert {row["verdict"] for row in rows if row["vessel"] != "cakalang-dua"} == {"consistent"}

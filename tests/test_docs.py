@@ -10,6 +10,9 @@ from agent.cli import all_commands
 from agent.config.base import Section
 from agent.config.ship import ShipConfig
 from agent.config.shore import ShoreConfig
+from agent.studies.hull.config import HullStudy
+from agent.studies.steering.config import SteeringStudy
+from agent.studies.transport.config import TransportStudy
 from tests.support.vessels import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -34,11 +37,15 @@ def test_every_command_has_help_and_is_in_the_manual():
     assert [name for name, command in commands(all_commands()) if f"`{name}" not in page or not command.help] == []
 
 
-def test_every_config_key_is_in_the_manual():
-    page = (ROOT / "docs/configuration.md").read_text()
-    assert {
-        key for key in (*keys(ShipConfig), *keys(ShoreConfig)) if not re.search(rf"(`\[?|## ){key}\b", page)
-    } == set()
+@pytest.mark.parametrize(
+    ("name", "models"),
+    [("configuration.md", (ShipConfig, ShoreConfig)), ("studies.md", (SteeringStudy, TransportStudy, HullStudy))],
+)
+def test_every_key_is_in_the_manual(name, models):
+    page = (ROOT / "docs" / name).read_text()
+    elsewhere = set() if ShipConfig in models else set(keys(ShipConfig))
+    wanted = {key for model in models for key in keys(model)} - elsewhere
+    assert {key for key in wanted if not re.search(rf"(`\[*|## ){key}\b", page)} == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

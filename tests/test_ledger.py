@@ -78,6 +78,7 @@ def test_restating_does_not_hide_a_change_to_the_minutes(ship):
 def test_a_reader_gets_the_same_spans_whether_or_not_the_stored_ones_hold(ship):
     ship.enter("logbook", "time,main\n2024-06-01 00:00,100\n2024-06-01 01:00,350\n2024-06-01 02:00,20")
     stored = ship.json("report")
+    assert ship.rows("verify")[0]["ok"]
     assert (stored["rows"][0]["logbook_l"], len(ship.sql("SELECT * FROM doubts"))) == (250, 1)
     for statement in ("DELETE FROM spans", "DELETE FROM doubts", "DELETE FROM state WHERE key = 'spans_hold'"):
         ship.sql(statement)

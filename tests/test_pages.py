@@ -117,6 +117,29 @@ def test_an_upload_with_a_bad_row_names_that_row(browser, sailing):
         expect(page.locator("#aboard")).to_contain_text(re.compile(r"[78]\d\d L"))
 
 
+def test_a_route_is_uploaded_and_gives_track_keeping_and_speed_advice(browser, sailing):
+    # 0.001 degrees to the east of her track, which is 111 m.
+    points = "".join(f'<rtept lat="{lat}" lon="110.001"/>' for lat in (-6.1, -4))
+    plan = sailing.write("plan.gpx", f"<gpx><rte><name>&lt;img src=X&gt;</name>{points}</rte></gpx>")
+    with visit(browser, sailing.url + "#voyages") as page:
+        page.locator("#routes a").click()
+        page.set_input_files("[name=file]", plan)
+        page.get_by_role("button", name="Upload").click()
+        expect(page.locator("#upload-outcome")).to_contain_text("1")
+        page.click("#tab-voyages")
+        expect(page.locator("#routes")).to_contain_text("<img src=X>")
+        expect(page.locator("#steering")).to_contain_text("111 m")
+        page.fill("[name=distance_nm]", "100,0")
+        page.fill("[name=arrival]", "2024-06-01T15:00")
+        page.locator("#advice button").click()
+        expect(page.locator("#advised")).to_contain_text(re.compile(r"8\.\d kn"))
+        page.locator("td a").first.click()
+        expect(page.locator("#extra")).to_contain_text("0.00 nm")
+        page.click("#tab-voyages")
+        page.get_by_role("button", name="Remove").click()
+        expect(page.locator("#routes .item")).to_have_count(0)
+
+
 def test_a_ship_on_ais_is_shown_with_a_rough_estimate_and_her_name_stays_text(browser, sailing):
     name, size = "<IMG SRC=X>", {"to_bow": 160, "to_stern": 20, "to_port": 16, "to_starboard": 16}
     heard = ais({"type": 5, "mmsi": 563000001, "shipname": name, "ship_type": 80, "draught": 11, **size})

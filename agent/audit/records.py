@@ -30,6 +30,9 @@ class AuditRecords:
 
     @property
     def licensed_hp(self) -> float | None:
+        """The norm is for fishing boats. Any other vessel has one only if the config gives her licensed power."""
+        if self.vessel.type != "fishing":
+            return self.vessel.licensed_hp
         consumers = self.particulars[-1][1].get("consumers") if self.particulars else None
         try:
             kw = sum(

@@ -16,11 +16,11 @@ from agent.shore.store import FleetStore
 from agent.times import DAY_S, LATEST_S, iso, period_around
 from agent.uplink.stick import write_stick
 
-_DAYS = 20
+_DAYS_OF_LAST_MONTH = 20
 # Name, harbour, what measures her fuel, and the share of her purchases that never reaches the tank.
 _BOATS = (
     ("Cakalang Satu", (-8.33, 123.02), "meter", 0.0),
-    ("Cakalang Dua", (-8.60, 122.22), "logbook", 0.25),
+    ("Cakalang Dua", (-5.60, 120.47), "logbook", 0.25),
     ("Cakalang Tiga", (-8.43, 118.70), None, 0.0),
 )
 
@@ -40,8 +40,11 @@ def record_boat(boat: TunaBoat, ledger: Ledger) -> Ship:
 def land_tuna_boats(folder: Path, store_settings: Store, until_s: int) -> None:
     for name, harbour, evidence, diverted_share in _BOATS:
         boat = TunaBoat(name, random.Random(name), harbour)
-        start_s = period_around(until_s - _DAYS * DAY_S, "day", boat.config.vessel.zone)[0]
-        boat.sail(start_s, _DAYS, evidence=evidence, diverted_share=diverted_share)
+        # In two spells, so that her tank is sounded at the turn of the month.
+        month_s = period_around(until_s, "month", boat.config.vessel.zone)[0]
+        start_s = month_s - _DAYS_OF_LAST_MONTH * DAY_S
+        for from_s, to_s in ((start_s, month_s), (month_s, until_s)):
+            boat.sail(from_s, (to_s - from_s) // DAY_S, evidence=evidence, diverted_share=diverted_share)
         letter = {
             "letter": f"SIM/{len(boat.minutes)}",
             "litres": 4 * boat.tank_l,
@@ -51,5 +54,5 @@ def land_tuna_boats(folder: Path, store_settings: Store, until_s: int) -> None:
         with Ledger(folder / f"{name}.db", boat.config.vessel.id, create=True) as ledger:
             settle(record_boat(boat, ledger), ledger)
             write_stick(ledger.chain, None, folder / "stick")
-        with FleetStore(store_settings) as store, store.writing():
+        with FleetStore(store_settings, create=True) as store, store.writing():
             import_stick(store, folder / "stick")

@@ -101,13 +101,16 @@ def _sail(agent: Agent, wires: list[socket.socket], speed: float, stop: threadin
 
 
 def _enter_lap(agent: Agent, shift_s: int) -> None:
-    """What the crew would enter: the forecast, the cargo, and a simulated sounding and bunkering before sailing."""
+    """What the crew would enter: the forecast and the cargo; and a simulated route, sounding and bunkering."""
     ship = agent.ship
     with Ledger(agent.ledger_path, ship.vessel.id) as ledger:
         for kind in ("weather", "cargo"):
             rows = read_rows(ship, kind, Source(FOLDER / f"{kind}.csv", kind), Conventions())[0]
             store_rows(ship, ledger, kind, [row._replace(time_s=row.time_s + shift_s) for row in rows], "demo")
-        alongside_s = Voyage().start_s + shift_s
+        voyage = Voyage()
+        with ledger.writing():
+            ledger.routes.add([voyage.planned_route()])
+        alongside_s = voyage.start_s + shift_s
         bought = Row(0, alongside_s - (0 if shift_s else DAY_S), None, {"litres": 104_000, "price": 12_500})
         store_rows(ship, ledger, "bunkers", [bought], "demo")
         store_rows(ship, ledger, "soundings", [Row(0, alongside_s, None, {"litres": 260_000})], "demo")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from agent.calc.route import Route
 from agent.calc.units import Floats, floats
 from agent.drivers import simulator
 from agent.times import DAY_S, HOUR_S, from_iso
@@ -45,6 +46,13 @@ class Voyage:
         for name in METERS:
             litres = np.diff(logbook[name], prepend=logbook[name][0], append=logbook[name][-1])
             track[name] = floats(effort * (litres / effort_h)[interval])
+
+    def planned_route(self) -> Route:
+        """An invented plan: the outward track's fixes, half an hour apart."""
+        track = self._track
+        outward = np.flatnonzero(track["sog_kn"][: int(np.argmin(track["lon"]))] > 1)
+        fixes = [(float(track["lat"][each]), float(track["lon"][each])) for each in (*outward[::30], outward[-1])]
+        return Route("Surabaya - Jakarta (simulated)", fixes)
 
     def sentences(self, time_s: int) -> tuple[bytes, bytes]:
         """What the bridge's instruments send at a time, and what the engine room's do."""

@@ -27,7 +27,7 @@ class Spans:
     def replace(self, spans: Iterable[Measured], doubts: Iterable[Doubt]) -> None:
         """Only what differs is written, which spares an SD card."""
         rows = {
-            (span.end_s, name, source, span.start_s, span.amount, span.unit, number)
+            (span.end_s, name, source, number, span.start_s, span.amount, span.unit)
             for number, name, source, span in _numbered(spans)
         }
         execute, many = self._connection.execute, self._connection.executemany
@@ -36,7 +36,7 @@ class Spans:
             if row in rows:
                 rows.remove(row)
             else:
-                gone.append((*row[:3], row[-1]))
+                gone.append(row[:4])
         many("DELETE FROM spans WHERE (end_s, consumer, source, number) = (?, ?, ?, ?)", gone)
         many("INSERT INTO spans VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
         if (doubts := list(doubts)) != self.doubts():

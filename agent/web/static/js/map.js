@@ -62,7 +62,7 @@ export class SeaMap {
   fitOnce(places, maxZoom = 11) {
     if (this.#hasFitted || !places.length) return;
     this.#hasFitted = true;
-    this.map.fitBounds(places, { padding: [50, 50], maxZoom, animate: false });
+    this.map.fitBounds(places, { paddingTopLeft: [60, 40], paddingBottomRight: [Math.min(150, this.element.clientWidth / 4), 40], maxZoom, animate: false });
   }
 
   // Coloured by fuel per mile, from the lowest tenth to the highest. Returns the places.
