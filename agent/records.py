@@ -11,10 +11,11 @@ from agent.times import iso
 
 RecordKind = Literal["summary", "day", "voyage", "entry", "event", "vessel"]
 BEFORE_THE_FIRST = ""
+_CANONICAL = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False, check_circular=False)
 
 
 def canonical(value: Any) -> str:
-    return json.dumps(value, sort_keys=True, separators=(",", ":"), allow_nan=False)
+    return _CANONICAL.encode(value)
 
 
 @dataclass(frozen=True, slots=True)

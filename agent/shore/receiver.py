@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from typing import NamedTuple
 
 from paho.mqtt.client import MQTTMessage
 
@@ -26,6 +27,14 @@ _CHECK_CHAINS_EVERY_S = 20
 _HASH_CHARACTERS = 16
 
 
+class _Message(NamedTuple):
+    topic: str
+    payload: bytes
+    mid: int
+    qos: int
+    retain: bool
+
+
 def decode_message(topic: str, payload: bytes) -> list[Record] | StatusMessage:
     vessel, kind = topic.split("/")[-2:]
     said: list[Record] | StatusMessage
@@ -45,8 +54,8 @@ def decode_message(topic: str, payload: bytes) -> list[Record] | StatusMessage:
 class Receiver:
     def __init__(self, broker: OfficeBroker, store: Store) -> None:
         self._broker, self._store_settings = broker, store
-        self._came: list[MQTTMessage] = []
-        self._link = Connection(broker, broker.client_id, self._came.append, keepalive_s=_KEEPALIVE_S, is_receiver=True)
+        self._came: list[_Message] = []
+        self._link = Connection(broker, broker.client_id, self._hear, keepalive_s=_KEEPALIVE_S, is_receiver=True)
         self._known: set[ChainKey] = set()
         # Chains that have grown since their hashes were checked, and the statuses that await a receipt.
         self._grown: set[ChainKey] = set()
@@ -54,6 +63,10 @@ class Receiver:
         self._checked_s = self.alive_s = time.monotonic()
         self.connected, self.stored = False, 0
         self.problem: str | None = None
+
+    def _hear(self, message: MQTTMessage) -> None:
+        # paho's message holds kilobytes of its own, and a thousand of them make the collector slow.
+        self._came.append(_Message(message.topic, bytes(message.payload), message.mid, message.qos, message.retain))
 
     def run(self, stop: threading.Event) -> None:
         retry_s = 0.2
@@ -108,7 +121,7 @@ class Receiver:
         statuses: list[tuple[StatusMessage, bool]] = []
         refused: list[tuple[str, str, bytes]] = []
         for message in self._came:
-            payload = bytes(message.payload)
+            payload = message.payload
             try:
                 # An empty status is how a retained one is cleared.
                 said = (
