@@ -3,9 +3,10 @@
 import codecs
 import gzip
 import os
+import re
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -34,15 +35,43 @@ def wide_or_marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def decode(content: bytes, file: Path | str) -> str:
-    """Text that is not Unicode is read as Windows-1252, the code page of English and Indonesian Windows."""
-    encoding = wide_or_marked_encoding(content)
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("shipfuel.cp1252", _as_windows_1252)
+
+
+def decode_unmarked(content: bytes) -> str:
+    """Bytes that are not UTF-8 are read as Windows-1252, the code page of English and Indonesian Windows."""
+    return content.decode(errors="shipfuel.cp1252")
+
+
+def is_utf_8(head: bytes) -> bool:
     try:
-        text = content.decode(encoding or "utf-8")
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    """That of an XML declaration, unless an editor has since saved the file as UTF-8."""
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=.([\w-]+)", content[:200])
+    if declared and not is_utf_8(content):
+        with suppress(LookupError, UnicodeError):
+            if content.decode(encoding := declared[1].decode()).lstrip().startswith("<?xml"):
+                return encoding
+    return None
+
+
+def decode(content: bytes, file: Path | str) -> str:
+    encoding = wide_or_marked_encoding(content) or _declared_encoding(content)
+    try:
+        text = content.decode(encoding) if encoding else decode_unmarked(content)
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError.at(file, None, f"damaged {encoding} text at byte {error.start}") from None
-        text = content.decode("cp1252", errors="replace")
+        raise InputError.at(file, None, f"damaged {encoding} text at byte {error.start}") from None
     # Ctrl-Z is the end-of-file mark of DOS programs.
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\x00")
 

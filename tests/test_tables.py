@@ -221,3 +221,18 @@ def test_a_track_of_positions_alone_crosses_the_date_line(vessel):
     rows = (f"{stamp(START_S + 600 * step)},0.001,{(179.95 + step / 30 + 180) % 360 - 180}" for step in range(7))
     ship.replay("\n".join(["time,lat,lon", *rows]), name="t.csv")
     assert ship.total()["distance_nm"] == approx(12, rel=0.002)
+
+
+def test_a_stray_byte_spoils_no_other_letter_and_the_guess_is_told(vessel):
+    ship = vessel()
+    table = ship.write("b.csv", "time,litres,letter\n2024-06-13,900,Sösü N".encode() + b"\xba 7")
+    assert "read as Windows-1252" in ship.run("import", "bunkers", table).stderr
+    assert ship.rows("entries")[0]["values"]["letter"] == "Sösü Nº 7"
+
+
+@pytest.mark.parametrize("saved_as", ["gbk", "utf-8"])
+def test_a_routes_declared_encoding_is_followed_unless_it_was_saved_again(vessel, saved_as):
+    ship, points = vessel(), '<rtept lat="1" lon="2"/><rtept lat="2" lon="2"/>'
+    gpx = f'<?xml version="1.0" encoding="GBK"?><gpx><rte><name>上海</name>{points}</rte></gpx>'
+    ship.run("import", "route", ship.write("r.gpx", gpx.encode(saved_as)))
+    assert ship.rows("routes")[0]["name"] == "上海"

@@ -65,19 +65,12 @@ def _lines(source: Source, shows_progress: bool) -> Iterator[str]:
                 raise InputError.at(source.name, None, f"larger than the limit of {source.limit_mb} MB")
             *lines, rest = (rest + chunk).splitlines(keepends=True) or [b""]
             count += len(lines)
-            yield from map(_decoded, lines)
+            yield from map(text.decode_unmarked, lines)
             if len(rest) > LONGEST_LINE_BYTES:
                 raise InputError.at(source.name, count + 1, f"longer than the limit of {LONGEST_LINE_BYTES} bytes")
     except EOFError:
         raise InputError.at(source.name, count + 1, "the gzip data end early") from None
-    yield _decoded(rest.rstrip(b"\x1a\x00"))
-
-
-def _decoded(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252", errors="replace")
+    yield text.decode_unmarked(rest.rstrip(b"\x1a\x00"))
 
 
 def _text_rows(source: Source, separator: str, shows_progress: bool) -> Rows:

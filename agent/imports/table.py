@@ -17,6 +17,7 @@ from agent.imports.headings import ROWS_SEARCHED, Column, Header, find_header
 from agent.imports.moments import DateOrder, Written
 from agent.imports.numbers import AmbiguousError, Mark
 from agent.imports.sheets import Cell, Rows, Sheet, Source, sheets_of
+from agent.text import head_of, is_utf_8
 from agent.times import DAY_S, iso
 
 __all__ = ["Conventions", "Row", "Source", "Table"]
@@ -70,6 +71,10 @@ class Table:
         self._zone = conventions.zone or _zone_in(header) or (UTC if is_ais_export else zone)
         if header.unknown and not is_ais_export:
             self.note(header.line, f"not used: {', '.join(repr(name) for name in header.unknown[:12])}")
+
+        has_text = any(column.field.form == "text" for column in self.columns)
+        if has_text and self._sheet.separator and not is_utf_8(head_of(source.path)):
+            self.note(None, "it is not UTF-8, and is read as Windows-1252; if names look wrong, save it as UTF-8")
 
         self._habits = habits = Habits(self._sheet.separator, lambda text: self.note(None, text))
         self._learn_habits()
