@@ -133,7 +133,7 @@ def _parse_all(paths: list[Path]) -> None:
 
 
 def replaying(folder: Path) -> Iterator[Row]:
-    """In one process, the best of five. Only logs with no AIS, which pynmea2 does not read."""
+    """In one process, the median of nine pairs. Only logs with no AIS, which pynmea2 does not read."""
     logs, ship = SHARED_DATA / "logs", make_ship(load_config(FOLDER / "vessel.toml", ShipConfig))
     groups = [
         [logs / "signalk_plaka_4h.log"],
@@ -143,15 +143,16 @@ def replaying(folder: Path) -> Iterator[Row]:
     own_s, bare_s = [], []
     for number, paths in enumerate(groups):
         tries_s = []
-        for attempt in range(5):
+        for attempt in range(9):
             with Ledger(folder / f"{attempt}-{number}.db", "dorolonda", create=True) as ledger:
                 began_s = time.process_time()
                 replay(ship, ledger, paths, Conventions(), given_midnight_s=1408060800 if number == 0 else None)
                 between_s = time.process_time()
             _parse_all(paths)
             tries_s.append((between_s - began_s, time.process_time() - between_s))
-        own_s.append(min(own for own, _ in tries_s))
-        bare_s.append(min(bare for _, bare in tries_s))
+        own, bare = sorted(tries_s, key=lambda pair: pair[1] / pair[0])[len(tries_s) // 2]
+        own_s.append(own)
+        bare_s.append(bare)
     count, ratio = sum(path.read_bytes().count(b"\n") for paths in groups for path in paths), sum(bare_s) / sum(own_s)
     each = ", ".join(f"{bare / own:.1f}" for own, bare in zip(own_s, bare_s, strict=True))
     yield Row(

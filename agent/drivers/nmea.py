@@ -286,7 +286,8 @@ def _decoder(kind: str, decode_fields: Callable[..., Decoded], names: str) -> De
     def decode(fields: list[str]) -> Decoded:
         if len(fields) < least:
             raise RejectedError("truncated")
-        return decode_fields(*pick(fields + _PADDING))
+        fields += _PADDING
+        return decode_fields(*pick(fields))
 
     return decode
 

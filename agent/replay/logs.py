@@ -4,6 +4,7 @@ import heapq
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, islice, repeat
 from operator import itemgetter
 from pathlib import Path
 
@@ -18,6 +19,9 @@ from agent.sampling.clock import Clock
 from agent.text import read_chunks
 
 Timed = tuple[float, str, Sentence]
+Deliver = Callable[[float, str, Sentence], None]
+# Larger batches outgrow the processor's cache, and keep the garbage collector busy.
+_AT_ONCE = 128
 _SENTENCE = re.compile(rb"([^\r\n$!]*)[$!][A-Z][A-Z0-9]{3,8},([^\r\n]*)")
 
 
@@ -44,21 +48,24 @@ class LogFile:
         )
 
     def sentences(self, advance: Callable[[int], None]) -> Iterator[Sentence]:
+        return chain.from_iterable(map(self.decoder.decode, self._lines(advance)))
+
+    def _lines(self, advance: Callable[[int], None]) -> Iterator[list[bytes]]:
         splitter = LineSplitter()
         try:
-            for chunk in read_chunks(self.path, advance):
-                yield from self.decoder.decode(splitter.split(chunk))
+            for lines in map(splitter.split, read_chunks(self.path, advance)):
+                yield from (lines[first : first + _AT_ONCE] for first in range(0, len(lines), _AT_ONCE))
         except EOFError:
             self.notes.append("the gzip data end early, as after a power cut; what came before is recorded")
-        yield from self.decoder.decode(splitter.split(b"\n"))
+        yield splitter.split(b"\n")
 
 
-def _with_stamps(sentences: Iterator[Sentence]) -> Iterator[tuple[float | None, Sentence]]:
+def _with_stamps(sentences: Iterator[Sentence]) -> Iterator[tuple[Sentence, float | None]]:
     """A line with no stamp of its own takes that of the line before."""
     stamp = None
     for sentence in sentences:
         stamp = sentence.stamp_s or stamp
-        yield stamp, sentence
+        yield sentence, stamp
 
 
 class Timing:
@@ -70,27 +77,40 @@ class Timing:
         self._given_midnight_s, self._report, self._advance = given_midnight_s, report, advance
         self.rejected: Counter[str] = Counter()
 
-    def merged(self, logs: Sequence[LogFile]) -> Iterator[Timed]:
+    def deliver(self, logs: Sequence[LogFile], add: Deliver, now_and_then: Callable[[], None]) -> None:
+        """Give every sentence to `add`, in order of time."""
         groups = [[log for log in logs if log.is_stamped], *([log] for log in logs if not log.is_stamped)]
-        streams = [self._timed(group) for group in groups if group]
-        return streams[0] if len(streams) == 1 else heapq.merge(*streams, key=itemgetter(0))
+        groups = [group for group in groups if group]
+        if len(groups) == 1:
+            for _ in self._clocked(groups[0], add):
+                now_and_then()
+        else:
+            for timed in heapq.merge(*map(self._timed, groups), key=itemgetter(0)):
+                add(*timed)
+                now_and_then()
 
     def _timed(self, logs: Sequence[LogFile]) -> Iterator[Timed]:
         ready: list[Timed] = []
-        clock = Clock(lambda *timed: ready.append(timed), self._report, given_midnight_s=self._given_midnight_s)
-        streams = [_with_stamps(log.sentences(self._advance)) for log in logs]
-        stream = streams[0] if len(streams) == 1 else heapq.merge(*streams, key=lambda each: each[0] or 0)
-        is_stamped, heard = logs[0].is_stamped, False
-        for stamp, sentence in stream:
-            heard = True
-            clock.feed(sentence, stamp if is_stamped else None)
-            if len(ready) >= 500:
-                yield from ready
-                ready.clear()
-                for log in logs:
-                    log.decoder.ais.wants_station_time = False
+        for _ in self._clocked(logs, lambda *timed: ready.append(timed)):
+            yield from ready
+            ready.clear()
+
+    def _clocked(self, logs: Sequence[LogFile], add: Deliver) -> Iterator[None]:
+        """Run the files through one clock, with a pause after each batch."""
+        clock, heard = Clock(add, self._report, given_midnight_s=self._given_midnight_s), False
+        stream: Iterator[tuple[Sentence, float | None]] = zip(logs[0].sentences(self._advance), repeat(None))
+        if logs[0].is_stamped:
+            streams = [_with_stamps(log.sentences(self._advance)) for log in logs]
+            stream = iter(heapq.merge(*streams, key=lambda each: each[1] or 0))
+        while batch := list(islice(stream, _AT_ONCE)):
+            heard, feed = True, clock.feed
+            for sentence, stamp in batch:
+                feed(sentence, stamp)
+            for log in logs if clock.basis else ():
+                log.decoder.ais.wants_station_time = False
+            yield
         clock.finish()
-        yield from ready
+        yield
         self.rejected += clock.rejected
         if heard and not clock.basis:
             raise InputError.at(logs[0].path, None, self._why_no_time(logs[0]))

@@ -102,11 +102,13 @@ def _replay_logs(
     ports = list(dict.fromkeys(log.decoder.port for log in logs))
     as_configured = [port.name for port in ship.config.inputs if port.name in ports]
     sampler = Sampler(ship, list(dict.fromkeys(as_configured + ports)), ports_are_inputs=False)
-    timing, add = Timing(given_midnight_s, sampler.emit, advance), sampler.add
-    for timed in timing.merged(logs):
-        add(*timed)
+    timing = Timing(given_midnight_s, sampler.emit, advance)
+
+    def store_if_due() -> None:
         if len(sampler.harvest.minutes) >= _MINUTES_AT_ONCE:
             outcome.store(ledger, sampler.take_harvest())
+
+    timing.deliver(logs, sampler.add, store_if_due)
     sampler.finish()
     outcome.store(ledger, sampler.take_harvest())
     outcome.implausible = dict(sampler.rejected + timing.rejected)
