@@ -32,7 +32,7 @@ class LineSplitter:
         lines = (self._rest + chunk).replace(b"\r", b"\n").split(b"\n")
         self._rest = lines.pop()
         if len(self._rest) > LONGEST_LINE:
-            lines.append(self._rest[: LONGEST_LINE + 1])
+            lines.append(self._rest)
             self._rest = b""
         return [line for line in lines if line]
 
