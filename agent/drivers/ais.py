@@ -114,7 +114,7 @@ class AisDecoder:
 
 
 def _message(payload: str, fill: str) -> Any:
-    # Imported here, as it takes 10 MB and a vessel may have no AIS.
+    # Imported here, as it takes over 4 MiB and a vessel may have no AIS.
     import pyais
     from pyais.exceptions import AISBaseException
 
