@@ -1,6 +1,7 @@
 """The failures that a user is told of in plain words."""
 
 from collections.abc import Iterable
+from difflib import get_close_matches
 from pathlib import Path
 
 
@@ -23,10 +24,12 @@ class InputError(ShipfuelError):
         return error
 
 
+class LimitError(InputError):
+    """Input beyond a stated limit: no other way of reading it will help."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or else all of them."""
-    from difflib import get_close_matches
-
     choices = list(known)
     nearest = get_close_matches(word.lower(), choices, n=1, cutoff=0.55)
     return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(choices)}"

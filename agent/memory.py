@@ -1,7 +1,6 @@
 """Keeps a long-running process near the size that it needs. Without glibc this does nothing."""
 
 import ctypes
-import linecache
 import sys
 from functools import cache
 from typing import Any
@@ -23,7 +22,5 @@ def use_one_heap() -> None:
 
 def give_back() -> None:
     """Return freed memory to the system, which malloc does by itself only from the top of its heap."""
-    # Libraries leave the source of the code that they generate here, for tracebacks.
-    linecache.clearcache()
     if library := _glibc():
         library.malloc_trim(0)

@@ -118,11 +118,15 @@ def head_of(path: Path) -> bytes:
     return head
 
 
+def check_target(target: Path) -> None:
+    if target.is_dir() or not target.absolute().parent.is_dir():
+        raise InputError.at(target, None, "must name a file, in a folder that exists")
+
+
 @contextmanager
 def appearing_whole(target: Path) -> Iterator[Path]:
     """A path to write to, which takes the target's name only once all is on the disk."""
-    if target.is_dir() or not target.absolute().parent.is_dir():
-        raise InputError.at(target, None, "must name a file, in a folder that exists")
+    check_target(target)
     partial = target.with_name(f"{target.name}.partial")
     try:
         partial.unlink(missing_ok=True)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from agent.accounts.measured import find_spans
@@ -38,13 +38,13 @@ def vessel_data(ship: Ship) -> Json:
 class Book:
     """Make one inside a transaction, and drop it with the transaction."""
 
-    def __init__(self, ship: Ship, ledger: Ledger) -> None:
+    def __init__(self, ship: Ship, ledger: Ledger, known_parts: Mapping[Period, Totals] | None = None) -> None:
+        """`known_parts` are accounts of parts of recorded days, where the caller has them already."""
         self.ship, self.ledger, self.zone = ship, ledger, ship.vessel.zone
         recorded = ledger.chain.newest("vessel", 1)
         self.config_changed = not recorded or recorded[0].data != vessel_data(ship)
         self._changed_from_s = 0 if self.config_changed else ledger.state.stale_from_s
-        # Accounts of parts of recorded days, where the caller has them already.
-        self.known_parts: dict[Period, Totals] = {}
+        self._known_parts = known_parts or {}
         # The figures that were worked out last, and the span that they hold for.
         self._figures: tuple[Period, Figures] | None = None
 
@@ -178,14 +178,14 @@ class Book:
         to_work_out: dict[Period, list[Totals]] = defaultdict(list)
         for (start_s, end_s), result in zip(wanted, results, strict=True):
             first_s = period_around(start_s, "day", self.zone)[0]
-            for day_s, record in self.ledger.chain.each_latest("day", first_s, min(end_s, self.stale_from_s)):
+            for day_s, record in self.ledger.chain.latest("day", first_s, min(end_s, self.stale_from_s)).items():
                 day = record.data
                 day_end_s = from_iso(day["end"])
                 part = max(start_s, day_s), min(end_s, day_end_s)
                 if part == (day_s, day_end_s) or day.get("cancelled"):
                     add_into(result, day["totals"])
-                elif part in self.known_parts:
-                    add_into(result, self.known_parts[part])
+                elif part in self._known_parts:
+                    add_into(result, self._known_parts[part])
                 elif audited_only and (parts := _recorded_parts(day_s, day, part)) is not None:
                     add_into(result, added(parts))
                 else:

@@ -68,7 +68,7 @@ def refit(ship: Ship, ledger: Ledger, now_s: int) -> Calibration | None:
     It favours recent data, and so applies from where the last calibration's data ended. Earlier days stand.
     """
     book = Book(ship, ledger)
-    last = next(iter(book.calibrations()), None)
+    last = book.calibration
     known = last.consumers if last else {}
     known_until_s = max((own.end_s for own in known.values()), default=0)
     if not ledger.has_measured_fuel_after(max(known_until_s, now_s - _REFIT_LOOKS_BACK_S)):

@@ -1,7 +1,7 @@
 """Bring the chain up to date with the facts: summaries as then known, and each account that has changed."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +13,7 @@ from agent.calc import statement
 from agent.calc.figures import Figures
 from agent.calc.ship import Ship
 from agent.calc.stops import Stop, harbour_name
-from agent.calc.totals import alike, rounded, total_of
+from agent.calc.totals import Totals, alike, rounded, total_of
 from agent.calc.voyages import Voyage
 from agent.config.machinery import MODES
 from agent.facts import Json
@@ -32,13 +32,11 @@ def settle(ship: Ship, ledger: Ledger, complete_before_s: int = LATEST_S) -> Non
         book = _book_with_stored_spans(ship, ledger)
         _summarise(book, complete_before_s)
         if book.stale_from_s < LATEST_S:
-            _restate_days(book)
+            voyage_parts = _restate_days(book)
             ledger.replace_stops(book.stops)
             stale_from_s, reasons = book.stale_from_s, ledger.state.stale
             ledger.state.set("stale", {})
-            book, known_parts = Book(ship, ledger), book.known_parts
-            book.known_parts = known_parts
-            _restate_voyages(book, stale_from_s, reasons)
+            _restate_voyages(Book(ship, ledger, voyage_parts), stale_from_s, reasons)
 
 
 def summarise(ship: Ship, ledger: Ledger, complete_before_s: int) -> bool:
@@ -151,11 +149,20 @@ def _parts(figures: Figures, day: Period, marks_s: list[int]) -> Json:
     return {"parts": parts} if parts else {}
 
 
-def _restate_days(book: Book) -> None:
+def _standing_hash(old: Record | None, day: Period, reasons: Mapping[str, int]) -> str | None:
+    """The hash of minutes that have not been added to is kept, so that restating hides no change to them."""
+    if not old or day[1] > reasons.get(NEW_MINUTES, LATEST_S):
+        return None
+    data = old.data
+    return data.get("minutes_hash") if data["end"] == iso(day[1]) else None
+
+
+def _restate_days(book: Book) -> dict[Period, Totals]:
+    """Tell the accounts of the days' parts that voyages will need, since the figures are at hand now."""
     ledger, reasons = book.ledger, book.ledger.state.stale
     standing, marks_s = ledger.chain.latest("day", book.stale_from_s, LATEST_S), _audit_marks_s(book)
     departures_s = [voyage.start_s for voyage in book.voyages]
-    minutes_stand_until_s = reasons.get(NEW_MINUTES, LATEST_S)
+    voyage_parts: dict[Period, Totals] = {}
 
     def restate(day: Period, figures: Figures) -> None:
         with_facts = figures.timeline.recorded_s > 0
@@ -164,20 +171,17 @@ def _restate_days(book: Book) -> None:
         times_s = figures.timeline.times_s[figures.timeline.between(*day)][with_facts[figures.timeline.between(*day)]]
         if len(times_s):
             old = standing.pop(day[0], None)
-            # The hash of minutes that have not been added to is kept, so that restating hides no change to them.
-            stands = old and old.data["end"] == iso(day[1]) and day[1] <= minutes_stand_until_s
             data = {
                 "date": local_date(day[0], book.zone).isoformat(),
                 "end": iso(day[1]),
                 "first": iso(times_s[0]),
                 "through": iso(times_s[-1] + 60),
-                "minutes_hash": (stands and old and old.data.get("minutes_hash")) or ledger.minutes.digest(*day),
+                "minutes_hash": _standing_hash(old, day, reasons) or ledger.minutes.digest(*day),
                 "totals": account_of(figures, day),
             }
             data |= _parts(figures, day, marks_s)
             _restate(book, "day", day[0], data, old, reasons)
-            # The voyages will need these, and the figures are at hand now.
-            book.known_parts |= {part: account_of(figures, part) for part in _cut(day, departures_s)}
+            voyage_parts.update({part: account_of(figures, part) for part in _cut(day, departures_s)})
             for event in watch.meter_events(figures, day):
                 if not ledger.chain.within("event", event.code, event.time_s, event.time_s + 1):
                     ledger.chain.add_event(event)
@@ -185,6 +189,7 @@ def _restate_days(book: Book) -> None:
     book.work_out(book.days_with_facts(book.stale_from_s, LATEST_S), restate)
     for old in standing.values():
         _cancel(book, "day", old, reasons)
+    return voyage_parts
 
 
 def voyage_data(ship: Ship, voyage: Voyage) -> Json:

@@ -1,6 +1,7 @@
 """Check a ledger against its own chain."""
 
 from agent.facts import Json
+from agent.ledger.minutes import NEW_MINUTES
 from agent.ledger.store import Ledger
 from agent.times import LATEST_S, from_iso
 
@@ -12,7 +13,7 @@ def verify(ledger: Ledger) -> Json:
     bad_seq, fault = checked.bad_seq, checked.fault and f"record {checked.bad_seq} is {checked.fault}"
     if not fault and checked.last_hash != chain.head[1]:
         bad_seq, fault = checked.records, f"record {checked.records} is altered"
-    unsettled_s = ledger.state.stale.get("new minutes", LATEST_S)
+    unsettled_s = ledger.state.stale.get(NEW_MINUTES, LATEST_S)
     for start_s, record in sorted(chain.latest("day", 0, unsettled_s).items()) if not fault else ():
         day = record.data
         end_s = from_iso(day["end"])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from agent.calc.assumptions import Assumptions
 from agent.calc.hull import Hull, clamp
-from agent.calc.units import G_M_S2, KNOT_M_S
+from agent.calc.units import G_M_S2, KNOT_M_S, SEA_WATER_T_M3
 from agent.config.vessel import HullDetails, Vessel
 
 _FULL_FORMS = ("tanker", "bulk_carrier", "general_cargo", "barge")
@@ -62,7 +62,8 @@ def estimate_hull(vessel: Vessel, given: HullDetails, top_speed_kn: float, notes
     froude = SERVICE_SHARE_OF_TOP_SPEED * top_speed_kn * KNOT_M_S / math.sqrt(G_M_S2 * length)
     box_m3 = length * beam * draught
     if vessel.displacement_t:
-        cb = take("block_coefficient", clamp(vessel.displacement_t / 1.025 / box_m3, 0.2, 0.98), "displacement")
+        volume_m3 = vessel.displacement_t / SEA_WATER_T_M3
+        cb = take("block_coefficient", clamp(volume_m3 / box_m3, 0.2, 0.98), "displacement")
     elif boat:
         cb = take("block_coefficient", 0.50, "usual for fishing boats and tugs")
     else:

@@ -10,7 +10,7 @@ from agent.calc.emissions import emissions_kg
 from agent.calc.engines import make_engine
 from agent.calc.fuels import fuel_properties
 from agent.calc.propulsion import Propulsion
-from agent.calc.units import KNOT_M_S, floats
+from agent.calc.units import KNOT_M_S, SEA_WATER_T_M3, floats
 from agent.config.machinery import MODES, Consumer
 from agent.config.vessel import HullDetails, Vessel, VesselType
 from agent.facts import Json
@@ -47,7 +47,7 @@ def rough_estimate(
     now_kw, top_kw = (_SERVICE_MARGIN * propulsion.brake_power_kw(calm_n, speeds_m_s)).tolist()
 
     fuel, is_moving = fuel_properties("diesel", None, notes), speed_kn >= 1
-    hotel_kw = hotel_load.fleet_average_kw(vessel, 1.025 * usual.volume_m3, top_kw)[0]
+    hotel_kw = hotel_load.fleet_average_kw(vessel, SEA_WATER_T_M3 * usual.volume_m3, top_kw)[0]
     aux_kw = float(hotel_kw[MODES.index("sea" if is_moving else "anchor")])
     duties = [(Consumer(name="aux", role="auxiliary"), aux_kw, aux_kw)]
     duties += [(Consumer(name="main"), top_kw, now_kw)] if is_moving else []
@@ -62,5 +62,6 @@ def rough_estimate(
     eeoi = None
     is_laden = is_credible and hull.draught_m >= _LADEN_SHARE_OF_USUAL_DRAUGHT * usual.draught_m
     if kind in ("general_cargo", "tanker") and is_laden and speed_kn >= 3:
-        eeoi = 1000 * rates["co2_kg_h"] / (1.025 * (hull.volume_m3 - _EMPTY_SHARE * usual.volume_m3) * speed_kn)
+        cargo_t = SEA_WATER_T_M3 * (hull.volume_m3 - _EMPTY_SHARE * usual.volume_m3)
+        eeoi = 1000 * rates["co2_kg_h"] / (cargo_t * speed_kn)
     return {key: value and float(f"{value:.2g}") for key, value in (rates | {"eeoi_g_per_t_nm": eeoi}).items()}

@@ -10,7 +10,7 @@ from agent.calc.power_curve import DRAUGHT_SHARES
 from agent.calc.ship import Ship
 from agent.calc.stated import Entries
 from agent.calc.timeline import Timeline
-from agent.calc.units import KNOT_M_S, Floats, Number, first_known, floats, ratio
+from agent.calc.units import KNOT_M_S, SEA_WATER_T_M3, Floats, Number, first_known, floats, ratio
 from agent.calc.water import REFERENCE_WATER, dynamic_pressure_pa, friction_coefficient, water_at
 
 CAUSES = (
@@ -99,7 +99,8 @@ def draught_with_cargo_m(ship: Ship, cargo_t: Number) -> Floats:
     """The design draught, where the cargo or the deadweight is not known."""
     deadweight_t = None if ship.vessel.type in _STEADY_DRAUGHT else ship.vessel.deadweight_t
     unused_t = np.nan_to_num(np.maximum((deadweight_t or np.nan) - cargo_t, 0))
-    return floats(ship.hull.draught_m - (1 - _BALLAST_SHARE) * unused_t / (1.025 * ship.hull.waterplane_area_m2))
+    lighter_m = (1 - _BALLAST_SHARE) * unused_t / (SEA_WATER_T_M3 * ship.hull.waterplane_area_m2)
+    return floats(ship.hull.draught_m - lighter_m)
 
 
 def resistance_by_cause_n(ship: Ship, now: Conditions) -> dict[str, Floats]:

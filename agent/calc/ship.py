@@ -11,7 +11,7 @@ from agent.calc.engines import SLOW_SPEED_RPM, Engine, make_engine, rated_rpm
 from agent.calc.fuels import FuelProperties, fuel_properties
 from agent.calc.hull import Hull
 from agent.calc.power_curve import PowerCurve
-from agent.calc.units import KNOT_M_S, Floats, floats
+from agent.calc.units import KNOT_M_S, SEA_WATER_T_M3, Floats, floats
 from agent.calc.water import STANDARD_SALINITY_G_KG, STANDARD_TEMPERATURE_C
 from agent.calc.waves import WaveResistance
 from agent.config.machinery import MODES, Consumer
@@ -152,7 +152,7 @@ def _warnings(method: Method, misfits: list[str], curve: PowerCurve, has_mains: 
 
 
 def _hotel_loads_kw(config: ShipConfig, hull: Hull, main_kw: float, notes: Assumptions) -> dict[str, Floats]:
-    generators_kw, boilers_kw = hotel_load.fleet_average_kw(config.vessel, 1.025 * hull.volume_m3, main_kw)
+    generators_kw, boilers_kw = hotel_load.fleet_average_kw(config.vessel, SEA_WATER_T_M3 * hull.volume_m3, main_kw)
     if not boilers_kw.any():
         # The study gives this type no boiler, yet the config may: take it for a small domestic one.
         boilers_kw = 0.1 * generators_kw

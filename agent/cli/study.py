@@ -10,7 +10,7 @@ from agent.cli.options import FILE, Function, format_option, print_rows, tell
 from agent.config.load import load_config
 from agent.errors import InputError, ShipfuelError
 from agent.reports import formats
-from agent.text import appearing_whole
+from agent.text import appearing_whole, check_target
 
 if TYPE_CHECKING:
     from agent.imports.numbers import Mark
@@ -37,8 +37,7 @@ def _page_path(file: Path, output: Path | None) -> Path:
     target = target / f"{file.stem}.html" if target.is_dir() else target
     if target.resolve() == file.resolve() or target.suffix.lower() not in (".html", ".htm"):
         raise InputError.at(target, None, "the page needs a name of its own that ends in .html")
-    if not target.absolute().parent.is_dir():
-        raise InputError.at(target, None, "must be in a folder that exists")
+    check_target(target)
     return target
 
 

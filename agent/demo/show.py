@@ -94,20 +94,19 @@ def _sail(agent: Agent, wires: list[socket.socket], speed: float, stop: threadin
     time_s = voyage.start_s
     while not stop.wait(max(0, began_s + (time_s - voyage.start_s) / speed - time.monotonic())):
         if (time_s - voyage.start_s) % LAP_S == 0:
-            _enter_lap(agent, time_s - voyage.start_s)
+            _enter_lap(agent, voyage, time_s - voyage.start_s)
         for wire, sentences in zip(wires, voyage.sentences(time_s), strict=True):
             wire.sendall(sentences)
         time_s += STEP_S
 
 
-def _enter_lap(agent: Agent, shift_s: int) -> None:
+def _enter_lap(agent: Agent, voyage: Voyage, shift_s: int) -> None:
     """What the crew would enter: the forecast and the cargo; and a simulated route, sounding and bunkering."""
     ship = agent.ship
     with Ledger(agent.ledger_path, ship.vessel.id) as ledger:
         for kind in ("weather", "cargo"):
             rows = read_rows(ship, kind, Source(FOLDER / f"{kind}.csv", kind), Conventions())[0]
             store_rows(ship, ledger, kind, [row._replace(time_s=row.time_s + shift_s) for row in rows], "demo")
-        voyage = Voyage()
         with ledger.writing():
             ledger.routes.add([voyage.planned_route()])
         alongside_s = voyage.start_s + shift_s

@@ -13,7 +13,6 @@ from agent.drivers.readings import RejectedError
 # NMEA allows 82 bytes. Gateways exceed that, and a tag block or a logger's prefix comes on top.
 LONGEST_LINE = 1024
 _HEX = {f"{value:02{case}}": value for value in range(256) for case in "xX"}
-_START = re.compile(r"[$!]")
 _BEFORE_EACH_START = re.compile(r"(?=[$!])")
 # Any line. The groups are filled only for a plain one: a short prefix, one sentence in printable ASCII, and no tail.
 _LINE = re.compile(r"(?:([^$!\n]{0,200}+)[$!]([A-Z0-9]{4,11}+),([ \"#%-)+-~]{0,800}+)(?:\*([0-9A-F]{2})|(?<! ))|.*)\n")
@@ -63,12 +62,13 @@ def framed(lines: Sequence[bytes], require_checksum: bool, rejected: Counter[str
 
 
 def framed_one_by_one(line: bytes, require_checksum: bool, rejected: Counter[str]) -> Iterator[Framed]:
-    text = line.decode("latin-1")
-    if len(text) > LONGEST_LINE or not _START.search(text):
-        rejected["too_long" if len(text) > LONGEST_LINE else "not_nmea" if text.isascii() else "noise"] += 1
+    if len(line) > LONGEST_LINE:
+        rejected["too_long"] += 1
         return
     # A lost line ending joins two sentences, of which the second is often whole.
-    prefix, *parts = _BEFORE_EACH_START.split(text)
+    prefix, *parts = _BEFORE_EACH_START.split(line.decode("latin-1"))
+    if not parts:
+        rejected["not_nmea" if line.isascii() else "noise"] += 1
     for index, part in enumerate(parts):
         try:
             if index == 0 and parts[1:] and "*" not in part:

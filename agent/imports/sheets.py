@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from agent import text
-from agent.errors import InputError
+from agent.errors import InputError, LimitError
 
 # A spreadsheet's numbers stay numbers, so that no decimal mark has to be guessed for them.
 Cell = str | float
@@ -62,12 +62,12 @@ def _lines(source: Source, shows_progress: bool) -> Iterator[str]:
         for chunk in text.read_chunks(source.path, source.advance if shows_progress else lambda _: None):
             size += len(chunk)
             if source.limit_mb and size > source.limit_mb * 1_000_000:
-                raise InputError.at(source.name, None, f"larger than the limit of {source.limit_mb} MB")
+                raise LimitError.at(source.name, None, f"larger than the limit of {source.limit_mb} MB")
             *lines, rest = (rest + chunk).splitlines(keepends=True) or [b""]
             count += len(lines)
             yield from map(text.decode_unmarked, lines)
             if len(rest) > LONGEST_LINE_BYTES:
-                raise InputError.at(source.name, count + 1, f"longer than the limit of {LONGEST_LINE_BYTES} bytes")
+                raise LimitError.at(source.name, count + 1, f"longer than the limit of {LONGEST_LINE_BYTES} bytes")
     except EOFError:
         raise InputError.at(source.name, count + 1, "the gzip data end early") from None
     yield text.decode_unmarked(rest.rstrip(b"\x1a\x00"))
@@ -83,7 +83,7 @@ def _text_rows(source: Source, separator: str, shows_progress: bool) -> Rows:
                 raise InputError.at(source.name, line, "a quotation mark is opened and not closed")
             filled_line = line if any(cells) else filled_line
             if line - filled_line > _MOST_EMPTY_ROWS:
-                raise InputError.at(source.name, line, f"more than the limit of {_MOST_EMPTY_ROWS:,} empty rows")
+                raise LimitError.at(source.name, line, f"more than the limit of {_MOST_EMPTY_ROWS:,} empty rows")
             yield line, [cell.strip(" \t\r\n\u00a0\u200b\ufeff") for cell in cells]
             line = reader.line_num + 1
     except csv.Error as error:
@@ -102,7 +102,7 @@ def _worksheets(source: Source) -> list[Sheet]:
     try:
         with zipfile.ZipFile(source.path) as archive:
             if sum(member.file_size for member in archive.infolist()) > WORKBOOK_LIMIT_MB * 1_000_000:
-                raise InputError.at(source.name, None, f"unpacked, larger than the limit of {WORKBOOK_LIMIT_MB} MB")
+                raise LimitError.at(source.name, None, f"unpacked, larger than the limit of {WORKBOOK_LIMIT_MB} MB")
         with source.path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             titles = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]

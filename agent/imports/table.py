@@ -8,7 +8,7 @@ from datetime import UTC, date, timedelta, timezone, tzinfo
 from itertools import islice
 from typing import NamedTuple
 
-from agent.errors import InputError, suggestion
+from agent.errors import InputError, LimitError, suggestion
 from agent.facts import Json
 from agent.imports import moments, numbers
 from agent.imports.fields import Field, words
@@ -103,9 +103,9 @@ class Table:
         for sheet in sheets:
             try:
                 top = list(islice((row for row in sheet.rows(False) if any(map(str, row[1]))), ROWS_SEARCHED))
+            except LimitError:
+                raise
             except InputError as error:
-                if "the limit" in str(error):
-                    raise
                 failure = failure or error
                 continue
             if header := find_header(top, fields, self._needs_time):

@@ -64,12 +64,9 @@ class Chain:
 
     def latest(self, kind: RecordKind, start_s: int, end_s: int) -> dict[int, Record]:
         """Of accounts, whose subject is empty: by start, the record that stands."""
-        return dict(self.each_latest(kind, start_s, end_s))
-
-    def each_latest(self, kind: RecordKind, start_s: int, end_s: int) -> Iterator[tuple[int, Record]]:
         newest = f"SELECT max(seq) FROM records WHERE {_INDEXED} AND subject = '' AND time_s >= ? AND time_s < ?"
         found = self._records(f"WHERE seq IN ({newest} GROUP BY time_s)", kind, start_s, end_s)
-        return ((record.time_s, record) for record in found)
+        return {record.time_s: record for record in found}
 
     def newest(self, kind: RecordKind, limit: int) -> list[Record]:
         chosen = f"SELECT seq FROM records WHERE {_INDEXED} ORDER BY seq DESC LIMIT ?"

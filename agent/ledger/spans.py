@@ -1,6 +1,7 @@
 """The spans of time that the logbook and meters' counters measure. They are working data, made from the entries."""
 
 import sqlite3
+from collections import Counter
 from collections.abc import Iterable
 from itertools import starmap
 
@@ -26,10 +27,12 @@ class Spans:
 
     def replace(self, spans: Iterable[Measured], doubts: Iterable[Doubt]) -> None:
         """Only what differs is written, which spares an SD card."""
-        rows = {
-            (span.end_s, name, source, number, span.start_s, span.amount, span.unit)
-            for number, name, source, span in _numbered(spans)
-        }
+        # Two of a counter's spans may end in the same minute, so those with one key are numbered.
+        rows, counts = set(), Counter[tuple[int, str, str]]()
+        for name, source, span in spans:
+            key = span.end_s, name, source
+            rows.add((*key, counts[key], span.start_s, span.amount, span.unit))
+            counts[key] += 1
         execute, many = self._connection.execute, self._connection.executemany
         gone = []
         for row in execute("SELECT * FROM spans"):
@@ -57,11 +60,3 @@ class Spans:
         sql = f"SELECT min(start_s), max(end_s) FROM spans WHERE {_TOUCHING}"
         first_s, last_s = self._connection.execute(sql, {"start_s": start_s, "end_s": end_s}).fetchone()
         return None if first_s is None else (first_s, last_s)
-
-
-def _numbered(spans: Iterable[Measured]) -> Iterable[tuple[int, str, str, Span]]:
-    """Two of a counter's spans may end in the same minute."""
-    last, number = None, 0
-    for name, source, span in spans:
-        number, last = number + 1 if (name, source, span.end_s) == last else 0, (name, source, span.end_s)
-        yield number, name, source, span

@@ -9,6 +9,7 @@ from agent.facts import Json
 from agent.studies.page import Page
 
 Title = Annotated[str, Field(min_length=1, max_length=100)]
+Price = Annotated[float, Field(ge=0, le=1e12)]
 
 
 class Outcome(NamedTuple):

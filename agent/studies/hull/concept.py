@@ -11,12 +11,12 @@ from agent.calc.fuels import fuel_properties
 from agent.calc.hull import Hull, clamp
 from agent.calc.hull_estimate import estimate_hull
 from agent.calc.propulsion import Propulsion
-from agent.calc.units import G_M_S2, KNOT_M_S, floats
+from agent.calc.units import G_M_S2, KNOT_M_S, SEA_WATER_T_M3, floats
 from agent.config.machinery import Consumer
 from agent.config.vessel import HullDetails, Vessel
 from agent.studies.hull.config import Design, HullStudy, Weights
 
-SEA_WATER_T_M3 = 1.025
+_WITH_BULKHEADS = 1.025
 _OVERALL_OVER_WATERLINE = 1.03
 
 
@@ -98,7 +98,8 @@ def schneekluth_steel_t(hull: Hull, depth_m: float) -> float:
         0.92 + (1 - fullness) ** 2,
         1 + 0.75 * fullness * (hull.midship_coefficient - 0.98),
     )
-    return 1.025 * density_t_m3 * hull.length_waterline_m * hull.beam_m * depth_m * fullness * math.prod(factors)
+    under_deck_m3 = hull.length_waterline_m * hull.beam_m * depth_m * fullness
+    return _WITH_BULKHEADS * density_t_m3 * under_deck_m3 * math.prod(factors)
 
 
 def _fuel_kg_h(design: Design, service_kw: float, installed_kw: float) -> float:

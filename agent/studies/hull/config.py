@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from agent.config.base import Section, fault
 from agent.config.machinery import fuel_by_name
 from agent.config.vessel import Method, NotNegative, Percent, Positive, Speed, VesselType
-from agent.studies.outcome import Title
+from agent.studies.outcome import Price, Title
 
 DIMENSIONS = ("length_m", "beam_m", "depth_m", "draught_m")
 
@@ -37,7 +37,6 @@ Breadth = Annotated[float, Field(ge=2, le=90)]
 Height = Annotated[float, Field(ge=0.5, le=35)]
 Span = Annotated[list[NotNegative], AfterValidator(_least_first)]
 Erection = Annotated[list[Annotated[float, Field(ge=0, le=30)]], AfterValidator(_share_and_height)]
-Price = Annotated[float, Field(ge=0, le=1e12)]
 
 
 class Design(Section):

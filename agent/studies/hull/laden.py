@@ -7,6 +7,7 @@ import numpy as np
 
 from agent.calc.hull import clamp
 from agent.calc.units import floats
+from agent.facts import Json
 from agent.studies.hull.concept import Concept, Dimensions, block_at_depth, make_concept
 from agent.studies.hull.config import Cargo, HullStudy, Layout
 from agent.studies.hull.freeboard import least_freeboard_m
@@ -39,6 +40,10 @@ class Check(NamedTuple):
     @property
     def is_met(self) -> bool:
         return self.margin >= -1e-9
+
+    def row(self) -> Json:
+        figures = {"value": self.value, "limit": float(self.limit), "margin_percent": 100 * self.margin}
+        return {"constraint": self.name, **figures, "met": self.is_met}
 
 
 class _Hold(NamedTuple):

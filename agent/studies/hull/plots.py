@@ -55,8 +55,7 @@ def draw_comparison(
     for name, laden in hulls:
         page.section(f"Margins: {name}")
         margins = [
-            {"constraint": check.name.replace("_", " "), "value": check.value, "limit": float(check.limit)}
-            | {"margin_percent": 100 * check.margin, "met": check.is_met, "binds": check.margin < 0.002}
+            check.row() | {"constraint": check.name.replace("_", " "), "binds": check.margin < 0.002}
             for check in laden.checks
         ]
         page.table(margins, ("constraint", "value", "limit", "margin_percent", "met"), marked_by="binds")

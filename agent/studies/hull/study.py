@@ -17,6 +17,10 @@ from agent.studies.hull.sweep import pareto_front, swept
 from agent.studies.outcome import Outcome
 
 _COLUMNS = (*DIMENSIONS, "steel_t", "resistance_n", "power_kw", "cost", "feasible", "best")
+_FIGURES = (
+    *("froude_number", "displacement_t", "resistance_n", "power_kw", "fuel_kg_h", "steel_t", "net_steel_t"),
+    *("outfit_t", "machinery_t", "building_cost", "lifetime_fuel_cost", "cost"),
+)
 
 
 def run_study(study: HullStudy) -> tuple[Outcome, Concept | None]:
@@ -35,8 +39,6 @@ def _outside_range(study: HullStudy, concept: Concept) -> list[str]:
 
 def _concept_row(study: HullStudy, concept: Concept) -> Json:
     hull = concept.hull
-    figures = ("froude_number", "displacement_t", "resistance_n", "power_kw", "fuel_kg_h", "steel_t", "net_steel_t")
-    figures_too = ("outfit_t", "machinery_t", "building_cost", "lifetime_fuel_cost", "cost")
     return {
         **concept.size._asdict(),
         "length_to_beam": hull.length_waterline_m / hull.beam_m,
@@ -46,7 +48,7 @@ def _concept_row(study: HullStudy, concept: Concept) -> Json:
         "waterplane_coefficient": hull.waterplane_coefficient,
         "wetted_surface_m2": hull.surface_m2,
         "form_factor": holtrop.form_factor(hull, 1982 if study.design.method == "holtrop_1982" else 1984),
-        **{name: getattr(concept, name) for name in (*figures, *figures_too)},
+        **{name: getattr(concept, name) for name in _FIGURES},
         "currency": study.costs.currency,
         "outside_range": _outside_range(study, concept),
     }
@@ -75,12 +77,7 @@ def _compare(study: HullStudy) -> tuple[Outcome, Concept | None]:
     best = min((laden for _, laden in hulls if not laden.unmet), key=lambda each: each.concept.cost, default=None)
     rows = [tidy(_laden_row(study, name, laden) | {"best": laden is best}) for name, laden in hulls]
     warnings += _range_warnings(rows)
-    constraints = [
-        {"name": name, "constraint": check.name, "value": check.value, "limit": float(check.limit)}
-        | {"margin_percent": 100 * check.margin, "met": check.is_met}
-        for name, laden in hulls
-        for check in laden.checks
-    ]
+    constraints = [{"name": name} | check.row() for name, laden in hulls for check in laden.checks]
     arms = [
         {"heel_deg": heel_deg, "gz_m": [round(float(laden.stability.gz_m[index]), 5) + 0.0 for _, laden in hulls]}
         for index, heel_deg in enumerate(HEELS_DEG.tolist())

@@ -33,6 +33,10 @@ def turn_deg(from_deg: float, to_deg: float) -> float:
     return (to_deg - from_deg + 180) % 360 - 180
 
 
+def turn_sizes_deg(legs: Iterable[Leg]) -> list[float]:
+    return [abs(turn_deg(leg.bearing_deg, then.bearing_deg)) for leg, then in pairwise(legs)]
+
+
 class Guide(Protocol):
     def heading_deg(self, leg: Leg, across_m: float, set_m_s: Point) -> float:
         """`set_m_s` is the motion over the ground less that through the water. Starboard is positive."""

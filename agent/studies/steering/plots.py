@@ -1,6 +1,5 @@
 """The steering study's page."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from agent.calc.units import Floats, floats
 from agent.facts import Json
 from agent.studies.page import COLOURS, GREY, Page
 from agent.studies.steering.config import SteeringStudy
-from agent.studies.steering.guidance import Leg, turn_deg
+from agent.studies.steering.guidance import Leg, turn_sizes_deg
 from agent.studies.steering.simulator import Controller, Run, Simulator
 
 _COLOURS = dict(zip(("fuzzy", "pid", "hand"), COLOURS, strict=False))
@@ -78,7 +77,7 @@ def _route(results: Results, whole: Axes, turn: Axes) -> None:
     legs, last = results.legs, results.legs[-1]
     end = last.east_m + last.east * last.length_m, last.north_m + last.north * last.length_m
     points_m = floats([*(leg[:2] for leg in legs), end])
-    turns_deg = [abs(turn_deg(leg.bearing_deg, then.bearing_deg)) for leg, then in pairwise(legs)]
+    turns_deg = turn_sizes_deg(legs)
     centre_m = points_m[1 + np.argmax(turns_deg)] if turns_deg else points_m.mean(axis=0)
     whole.plot(*points_m.T / 1000, "o-", color=GREY, markersize=3)
     whole.plot(*centre_m / 1000, "s", color="black", markersize=12, fillstyle="none")

@@ -4,7 +4,6 @@ import math
 from array import array
 from collections.abc import Sequence
 from functools import cache
-from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from scipy.optimize import minimize_scalar
 from agent.calc.hull import clamp
 from agent.calc.units import KNOT_M_S, Floats, floats
 from agent.studies.steering.config import Sea, SteeringStudy
-from agent.studies.steering.guidance import Guide, Leg, LineOfSight, Mate, Point, legs_through, turn_deg
+from agent.studies.steering.guidance import Guide, Leg, LineOfSight, Mate, Point, legs_through, turn_deg, turn_sizes_deg
 from agent.studies.steering.helms import Fuzzy, Helm, Helmsman, Pid, tune
 from agent.studies.steering.motion import Dynamics, Waves, Yawing
 from agent.studies.steering.nomoto import YawModel
@@ -97,7 +96,7 @@ class Simulator:
 
     def voyage(self, controller: Controller, legs: Sequence[Leg], sea: Sea) -> Run:
         planner: Controller = "pid" if controller == "hand" else controller
-        turns_deg = [abs(turn_deg(leg.bearing_deg, then.bearing_deg)) for leg, then in pairwise(legs)]
+        turns_deg = turn_sizes_deg(legs)
         trials = [min(_TRIAL_TURNS_EVERY_DEG * round(each / _TRIAL_TURNS_EVERY_DEG), 150) for each in turns_deg]
         wheel_overs_m = [self._wheel_over_m(planner, each) if each else 0.0 for each in trials]
         to, drift_m_s = math.radians(self._study.current.to_deg), self._study.current.speed_kn * KNOT_M_S

@@ -13,7 +13,7 @@ from agent.imports.table import Conventions
 from agent.reports.rows import tidy
 from agent.studies.outcome import Outcome
 from agent.studies.steering import plots
-from agent.studies.steering.config import Sea, SteeringStudy
+from agent.studies.steering.config import Sea, SteeringStudy, Step
 from agent.studies.steering.fuel import FuelCost
 from agent.studies.steering.motion import Waves
 from agent.studies.steering.nomoto import YawModel, clarke_model, given_model
@@ -56,19 +56,10 @@ def run_study(study: SteeringStudy, path: Path, conventions: Conventions) -> Out
             by_hand_l = own["hand"]["fuel_l"]
             rows.append(tidy(row | {"saved_l": row["fuel_l"] and by_hand_l and by_hand_l - row["fuel_l"]}))
         shown_runs = runs if sea is roughest else shown_runs
-    steps = [
-        (step, controller, simulator.heading_step_deg(controller, step.heading_deg))
-        for step in study.steps
-        for controller in AUTOPILOTS
-    ]
+    steps = [_step(simulator, controller, step) for step in study.steps for controller in AUTOPILOTS]
     tables = {
         "model": [_model_row(model, simulator, route_m)],
-        "steps": [
-            {"step_deg": step.heading_deg, "controller": controller}
-            | step_times(headings_deg / step.heading_deg, simulator.step_s)
-            | {"published_s": step.published_s}
-            for step, controller, headings_deg in steps
-        ],
+        "steps": [row for row, _ in steps],
         "seas": [
             {"wave_height_m": sea.wave_height_m, **Waves.of(sea)._asdict()}
             | {"fuel_l_per_km": cost.l_per_km(sea.wave_height_m), "fuel_basis": cost.basis}
@@ -86,8 +77,7 @@ def run_study(study: SteeringStudy, path: Path, conventions: Conventions) -> Out
         for row in rows
         if not row["arrived"]
     ]
-    curves = [(row, headings_deg) for row, (_, _, headings_deg) in zip(tables["steps"], steps, strict=True)]
-    draw = partial(plots.draw, plots.Results(study, simulator, legs, rows, tables, shown_runs, curves))
+    draw = partial(plots.draw, plots.Results(study, simulator, legs, rows, tables, shown_runs, steps))
     return Outcome(rows, _COLUMNS, {name: list(map(tidy, each)) for name, each in tables.items()}, warnings, draw)
 
 
@@ -116,7 +106,14 @@ def _voyage_row(sea: Sea, controller: Controller, run: Run, simulator: Simulator
     }
 
 
-def step_times(share_of_step: Floats, step_s: float) -> Json:
+def _step(simulator: Simulator, controller: Controller, step: Step) -> tuple[Json, Floats]:
+    headings_deg = simulator.heading_step_deg(controller, step.heading_deg)
+    times = _step_times(headings_deg / step.heading_deg, simulator.step_s)
+    row = {"step_deg": step.heading_deg, "controller": controller, **times, "published_s": step.published_s}
+    return row, headings_deg
+
+
+def _step_times(share_of_step: Floats, step_s: float) -> Json:
     """Reached is first within 2% of the new heading, and settled is within it for good."""
     reached = np.flatnonzero(share_of_step >= 1 - _SETTLED_WITHIN)
     last_out = int(np.flatnonzero(~(np.abs(share_of_step - 1) <= _SETTLED_WITHIN))[-1])

@@ -8,11 +8,10 @@ from agent.config.base import ConfigPath, Section, fault
 from agent.config.ship import ShipConfig
 from agent.config.vessel import NotNegative, Positive, Speed
 from agent.errors import suggestion
-from agent.studies.outcome import Title
+from agent.studies.outcome import Price, Title
 
 Method = Literal["mean_growth", "mean_growth_on_later_year", "moving_average", "exponential_smoothing", "trend"]
 Year = Annotated[int, Field(ge=1950, le=2100)]
-Price = Annotated[float, Field(ge=0, le=1e12)]
 
 
 def _as_list(given: Any) -> Any:
